@@ -1,0 +1,38 @@
+# `make` installs velan into .venv and runs the main job on a small synthetic line.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint benchmark reference clean
+
+demo: .venv/installed
+	@$(BIN)/sfshotsynth par=examples/line.par geometry=/dev/null >/dev/null
+
+test: .venv/test-tools
+	$(BIN)/pytest
+
+lint: .venv/test-tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+benchmark: .venv/installed
+	$(BIN)/python tests/benchmarks/semblance.py
+
+reference: .venv/installed
+	$(BIN)/velan --reference > docs/programs.md
+
+clean:
+	rm -rf .venv demo
+
+.venv/installed: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 10))' || \
+		{ echo "velan needs Python 3.10 or later; name one with: make PYTHON=python3.12"; exit 1; }
+	@$(PYTHON) -m venv .venv || \
+		{ echo "Python's venv module is missing; on Debian or Ubuntu: sudo apt install python3-venv"; exit 1; }
+	$(BIN)/python -m pip install --quiet --editable .
+	@$(BIN)/python -m compileall -q user
+	@touch $@
+
+.venv/test-tools: .venv/installed
+	$(BIN)/python -m pip install --quiet --editable '.[test]'
+	@touch $@

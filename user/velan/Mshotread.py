@@ -1,0 +1,39 @@
+from pathlib import Path
+from typing import Annotated
+
+from velan.formats.records import shotread
+from velan.program.frame import program
+from velan.program.job import Job
+from velan.program.parameters import About
+
+
+@program(
+    "sfshotread",
+    "FILE… geometry=geometry.csv > shots.rsf",
+    "sfshotread records/ stations=topography.txt geometry=geometry.csv > shots.rsf",
+    takes_files=True,
+)
+def main(
+    job: Job,
+    *,
+    geometry: Annotated[Path | None, About("table to write, with the positions of each trace")] = None,
+    stations: Annotated[Path | None, About("table of elevations and map coordinates along the line")] = None,
+    spread: Annotated[Path | None, About("table of positions and delays that override the headers")] = None,
+    delay: Annotated[float | None, About("time of the first sample in s; by default from the headers")] = None,
+    stack: Annotated[bool, About("whether to average repeated blows at one position")] = False,
+) -> None:
+    """Read SEG-2, SEG-Y and SU field records as time × trace.
+
+    Each FILE is a file, a folder or a glob. Format and byte order are recognised by content.
+    Records that differ in length, interval or delay are brought to one axis.
+    """
+    survey = shotread(
+        job.files,
+        stations=job.optional_table("stations", stations),
+        spread=job.optional_table("spread", spread),
+        delay=delay,
+        stack=stack,
+    )
+    if geometry:
+        job.write_table(survey.geometry, geometry)
+    job.write_traces(survey.traces, survey.time)

@@ -1,0 +1,44 @@
+"""Near-surface seismic processing, from raw field records to a mapped water table.
+
+The names in `__all__` and the module `velan.flow` are the public interface. Each program `sfname` is
+the function `velan.name`. Arrays have time on their last axis; tables are dictionaries of columns.
+"""
+
+import importlib
+from typing import Any
+
+__version__ = "0.1.0"
+
+# A flow starts dozens of processes, so a module is imported only when one of its names is used.
+_HOMES = {
+    "Axis": "arrays",
+    "VelanError": "diagnostics",
+    "VelanWarning": "diagnostics",
+    "cmpsort": "survey.sort",
+    "cohpick": "velocity.peaks",
+    "cohscan": "velocity.scan",
+    "firstbreak": "refraction.firstbreak",
+    "plusminus": "refraction.plusminus",
+    "read_rsf": "formats.rsf",
+    "read_table": "formats.tables",
+    "shotread": "formats.records",
+    "shotsynth": "modelling.synthetic",
+    "surveymap": "formats.geopackage",
+    "timecorr": "velocity.moveout",
+    "velanplot": "plot.kinds",
+    "velanreport": "flow.report",
+    "watertable": "hydro.watertable",
+    "write_rsf": "formats.rsf",
+    "write_table": "formats.tables",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'velan' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"velan.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

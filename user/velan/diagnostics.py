@@ -1,0 +1,40 @@
+"""The three things that velan tells its user: errors, warnings and notes."""
+
+import logging
+import warnings
+from collections.abc import Iterable, Sequence
+
+logger = logging.getLogger("velan")
+
+
+class VelanError(ValueError):
+    """Input that cannot be used. The message is one line: cause, then cure."""
+
+
+class VelanWarning(UserWarning):
+    """A doubt about the input or the result that the user should weigh."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, VelanWarning, stacklevel=3)
+
+
+def note(message: str) -> None:
+    """State a fact about the work: what was chosen, counted or left out."""
+    logger.info(message)
+
+
+def require_choice(name: str, value: str, choices: Sequence[str]) -> None:
+    if value not in choices:
+        raise VelanError(f"{name}={value} is not known; use one of {', '.join(choices)}")
+
+
+def listed(items: Iterable[object], most: int = 6) -> str:
+    """Name the first few items and count the rest, to keep a message to one line."""
+    words = [f"{item:g}" if isinstance(item, float) else str(item) for item in items]
+    rest = f" and {len(words) - most} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + rest
+
+
+def counted(number: float, noun: str) -> str:
+    return f"{number:.0f} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,185 @@
+"""Tables as text: read as spreadsheets and people write them, written as plain CSV."""
+
+import codecs
+import csv
+import io
+import math
+import re
+
+import numpy as np
+
+from velan.arrays import Array, Table, is_text
+from velan.diagnostics import VelanError, warn
+from velan.formats.schemas import ANGLES, LENGTHS, SPEEDS, TIMES, Schema, units_of
+
+DELIMITERS = (",", ";", "\t", "|", " ")
+MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-"}
+LINES_BEFORE_HEADER = 40
+NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.I)
+# A spreadsheet would run a cell that starts so; an apostrophe before it keeps it text.
+FORMULA = re.compile(r"'*[=+\-@\t\r]")
+
+Row = tuple[int, list[str]]
+
+
+def decode(content: bytes, name: str) -> str:
+    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        text = content.decode("utf-32", "replace")
+    elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = content.decode("utf-16", "replace")
+    elif content[:40].count(0) > len(content[:40]) // 3:
+        text = content.decode("utf-16-le" if content[0] else "utf-16-be", "replace")
+    else:
+        try:
+            text = content.decode("utf-8-sig")
+        except UnicodeDecodeError:
+            text = content.decode("cp1252", "replace")
+            if b"\0" not in content:
+                warn(f"{name} is not UTF-8 and was read as Windows-1252; if names look wrong, save it as UTF-8")
+    if "\0" in text:
+        raise VelanError(f"{name} is not a text table; save it as CSV")
+    return re.sub(r"\r+\n?", "\n", text).rstrip("\x1a")
+
+
+def parse_delimited(text: str, schema: Schema | None, name: str) -> Table:
+    delimiter, headings, rows = _find_header(text, schema, name)
+    columns = [_column_name(heading, schema) for heading in headings]
+    rows = [row for row in rows if row[1] != headings and not _is_comment(row[1], len(headings))]
+    for line, cells in rows:
+        if any(cells[len(columns) :]) or (delimiter == " " and len(cells) < len(columns)):
+            raise VelanError(
+                f"{name}, line {line}, has {len(cells)} values under {len(columns)} columns; "
+                "look for a missing value or a stray separator"
+            )
+        cells += [""] * (len(columns) - len(cells))
+    numeric = schema.columns - set(schema.text) if schema else set()
+    comma = _has_decimal_commas(
+        [cells[index] for index, (column, _) in enumerate(columns) if column in numeric for _, cells in rows],
+        delimiter,
+        name,
+    )
+    table: Table = {}
+    for index, (column, unit) in enumerate(columns):
+        if not column:
+            continue
+        if column in table:
+            raise VelanError(f"{name} has two columns that mean {column}; remove or rename one")
+        words = [(line, cells[index]) for line, cells in rows]
+        unforeseen = not (schema and column in schema.columns)
+        if column in numeric or (unforeseen and all(_is_plain_number(word) for _, word in words)):
+            if unit and unit not in units_of(column):
+                raise VelanError(f"{name} gives {column} in {unit!r}; use {', '.join(units_of(column))}")
+            values = [_number(word, comma, f"{name}, line {line}: {column}") for line, word in words]
+            table[column] = np.array(values, float) * units_of(column).get(unit, 1.0)
+        else:
+            table[column] = np.array([_unguard(word) for _, word in words], str)
+    return table
+
+
+def _split(text: str, delimiter: str) -> list[Row]:
+    if delimiter == " ":
+        text = "\n".join(line.strip() for line in re.sub(r"\t| (?=\(|\[)", _tighten, text).split("\n"))
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=delimiter != "\t")
+    try:
+        rows = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
+    except csv.Error:
+        return []
+    return [row for row in rows if any(row[1])]
+
+
+def _tighten(gap: re.Match[str]) -> str:
+    """Tabs count as spaces, and a unit in brackets stays with its column's name."""
+    return " " if gap[0] == "\t" else ""
+
+
+def _find_header(text: str, schema: Schema | None, name: str) -> tuple[str, list[str], list[Row]]:
+    if not text.strip():
+        raise VelanError(f"{name} is empty; check the step that should have made it")
+    if schema is None:
+        delimiter = next((mark for mark in DELIMITERS if mark in text.lstrip().split("\n")[0]), ",")
+        rows = _split(text, delimiter)
+        if not rows:
+            raise VelanError(f"{name} is not a table; save it as CSV")
+        return delimiter, rows[0][1], rows[1:]
+    splits = {}
+    for delimiter in DELIMITERS:
+        rows = splits[delimiter] = _split(text, delimiter)
+        for index, (_, cells) in enumerate(rows[:LINES_BEFORE_HEADER]):
+            headings = cells[1:] if cells[0] == "#" and delimiter == " " else cells
+            if schema.is_met_by([_column_name(heading, schema)[0] for heading in headings]):
+                return delimiter, headings, rows[index + 1 :]
+    for delimiter in (";", " ", ","):
+        rows = [(line, cells if cells[-1] else cells[:-1]) for line, cells in splits[delimiter]]
+        start = next((i for i, (_, cells) in enumerate(rows) if all(map(NUMBER.fullmatch, cells))), None)
+        for layout in schema.headerless if start is not None else ():
+            # A row of words as wide as the numbers names other columns than ours: that is no title.
+            titles = [cells for _, cells in rows[:start]]
+            if len(rows[start or 0][1]) == len(layout) and all(len(cells) != len(layout) for cells in titles[-1:]):
+                return delimiter, list(layout), rows[start:]
+    raise VelanError(f"{name} lacks the columns {', '.join(schema.needs[0])}; name them in its first row")
+
+
+def _column_name(heading: str, schema: Schema | None) -> tuple[str, str]:
+    """Our name for a heading, and the unit that the heading states."""
+    if schema is None:
+        return heading, ""
+    heading = heading.lower().lstrip("#\ufeff ")
+    bracketed = re.fullmatch(r"(.*?)\s*[(\[](.*)[)\]]", heading)
+    stem, unit = (bracketed[1], bracketed[2].strip()) if bracketed else (heading, "")
+    stem = re.sub(r"[\s\-./]+", "_", stem).strip("_")
+    before, _, last = stem.rpartition("_")
+    if not unit and before and last in LENGTHS | TIMES | SPEEDS | ANGLES:
+        stem, unit = before, last
+    squeezed = {column.replace("_", ""): column for column in schema.columns}
+    column = squeezed.get(stem.replace("_", "")) or schema.aliases.get(stem)
+    return (column, unit) if column else (heading, "")
+
+
+def _is_comment(cells: list[str], width: int) -> bool:
+    # A full row may start with "#" in earnest: a borehole called #3.
+    return cells[0].startswith("#") and (len(cells) != width or not any(map(NUMBER.fullmatch, cells[1:])))
+
+
+def _has_decimal_commas(words: list[str], delimiter: str, name: str) -> bool:
+    commas = [word for word in words if "," in word and NUMBER.fullmatch(word)]
+    if not commas:
+        return False
+    thousands = all(re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", word) for word in commas)
+    if any("." in word for word in words) or (thousands and delimiter != ";"):
+        raise VelanError(
+            f"{name}: the comma in {commas[0]} may mark decimals or thousands; "
+            "save the numbers with decimal points and no separators"
+        )
+    return True
+
+
+def _is_plain_number(word: str) -> bool:
+    return not word or ("," not in word and bool(NUMBER.fullmatch(word)))
+
+
+def _number(word: str, comma: bool, place: str) -> float:
+    if word.lower() in MISSING:
+        return math.nan
+    plain = word.replace("−", "-")
+    value = float(plain.replace(",", ".")) if NUMBER.fullmatch(plain) and (comma or "," not in plain) else math.inf
+    if not math.isfinite(value):
+        raise VelanError(f"{place} is {word[:40]!r}, which is not a plain number; correct it or leave it empty")
+    return value
+
+
+def _unguard(word: str) -> str:
+    return word[1:] if word.startswith("'") and FORMULA.match(word) else word
+
+
+def format_csv(table: Table) -> bytes:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(table)
+    writer.writerows(zip(*(_cells(np.asarray(values)) for values in table.values()), strict=True))
+    return text.getvalue().encode(errors="replace")
+
+
+def _cells(values: Array) -> list[str]:
+    if is_text(values):
+        return [f"'{word}" if FORMULA.match(word) else word for word in map(str, values)]
+    return [f"{value + 0.0:.12g}" if math.isfinite(value) else "" for value in values.astype(float).tolist()]

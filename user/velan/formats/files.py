@@ -1,0 +1,68 @@
+"""Finding input files, and writing output so that a failure leaves nothing that looks whole."""
+
+import glob
+import os
+import re
+import stat
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO
+
+from velan.diagnostics import VelanError
+
+FileName = str | os.PathLike[str]
+
+
+@contextmanager
+def replacing(path: FileName) -> Iterator[Path]:
+    """Give a temporary path that takes the place of `path` only if the block succeeds."""
+    final = Path(os.path.realpath(path))
+    if final.is_dir():
+        raise VelanError(f"{path} is a folder; name a file to write")
+    if final.exists() and not final.is_file():  # a device or a named pipe must not be replaced
+        yield final
+        return
+    if not final.parent.is_dir():
+        raise VelanError(f"cannot write {path}: there is no folder {final.parent}; create it first")
+    temporary = final.with_name(f".part{os.getpid()}-{final.name}")
+    try:
+        yield temporary
+        temporary.replace(final)
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def is_regular(stream: IO[bytes]) -> bool:
+    try:
+        return stat.S_ISREG(os.fstat(stream.fileno()).st_mode)
+    except OSError:
+        return False
+
+
+def path_of(stream: IO[bytes]) -> Path | None:
+    """The file behind a stream, even one that the shell redirected; None for a pipe or a terminal."""
+    if not is_regular(stream):
+        return None
+    descriptor = stream.fileno()
+    if sys.platform == "darwin":
+        import fcntl
+
+        name = os.fsdecode(fcntl.fcntl(descriptor, fcntl.F_GETPATH, bytes(1024)).rstrip(b"\0"))
+    else:
+        name = os.path.realpath(f"/proc/self/fd/{descriptor}")
+    return Path(name) if os.path.isfile(name) else None
+
+
+def expand(pattern: FileName) -> list[Path]:
+    """The files meant by a file name, a folder or a glob, in natural order (9.dat before 10.dat)."""
+    path = Path(pattern).expanduser()
+    if path.is_file():
+        return [path]
+    found: Iterable[Path] = path.iterdir() if path.is_dir() else map(Path, glob.glob(str(path)))
+    files = [file for file in found if file.is_file() and not file.name.startswith(".")]
+    if not files:
+        cause = "is an empty folder" if path.is_dir() else "matches no file"
+        raise VelanError(f"{pattern} {cause}; give a file, a folder or a glob")
+    return sorted(files, key=lambda file: re.sub(r"\d+", lambda digits: digits[0].zfill(20), str(file)))

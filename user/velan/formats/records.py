@@ -1,0 +1,90 @@
+"""Field records of any format, from files, folders and globs, as one survey."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from velan.arrays import Table
+from velan.diagnostics import VelanError, listed, note, warn
+from velan.formats import seg2, segy
+from velan.formats.files import FileName, expand
+from velan.survey.assemble import assemble
+from velan.survey.recording import Recording, Survey
+
+RECORD_SUFFIXES = {".dat", ".sg2", ".seg2", ".seg", ".sgy", ".segy", ".su"}
+BYTES_TO_RECOGNISE = 1 << 19  # more than the longest SU trace
+
+
+def shotread(
+    files: FileName | Sequence[FileName],
+    *,
+    stations: Table | None = None,
+    spread: Table | None = None,
+    delay: float | None = None,
+    stack: bool = False,
+) -> Survey:
+    """Read SEG-2, SEG-Y and SU records, and return (traces, time axis, geometry table).
+
+    Parameters
+    ----------
+    files : each a file, a folder or a glob
+    stations : elevations and map coordinates along the line
+    spread : positions and delays that override the headers
+    delay : time of the first sample, overriding the headers
+    stack : average the blows that share source and receiver positions
+    """
+    paths = record_files([files] if isinstance(files, str | os.PathLike) else files)
+    # Two folders may each hold a 1.dat.
+    root = os.path.commonpath([path.absolute().parent for path in paths])
+    recordings, failures = [], []
+    for path in paths:
+        try:
+            recordings.append(_read(path, os.path.relpath(path.absolute(), root)))
+        except VelanError as error:
+            failures.append(error)
+    if not recordings:
+        raise failures[0]
+    for failure in failures:
+        warn(f"left out: {failure}")
+    return assemble(recordings, stations, spread, delay, stack)
+
+
+def record_files(patterns: Sequence[FileName]) -> list[Path]:
+    """The files meant. In a folder or a glob, those that neither look nor are named like records are passed over."""
+    if not patterns:
+        raise VelanError("no records are named; give files, folders or globs")
+    paths: dict[Path, Path] = {}
+    for pattern in patterns:
+        found = expand(pattern)
+        named = Path(pattern).expanduser().is_file()
+        records = [path for path in found if named or path.suffix.lower() in RECORD_SUFFIXES or _format_of(path)]
+        if not records:
+            raise VelanError(f"{pattern} holds no SEG-2, SEG-Y or SU file; give the folder with the shot records")
+        if others := [path.name for path in found if path not in records]:
+            note(f"not shot records, and passed over: {listed(others)}")
+        paths |= {path.resolve(): path for path in records}
+    return list(paths.values())
+
+
+def _format_of(path: Path) -> tuple[str, str] | None:
+    """The format and the byte order."""
+    with path.open("rb") as stream:
+        start = stream.read(BYTES_TO_RECOGNISE)
+    if seg2.is_seg2(start) and b"\0" in start[:32]:
+        return "seg2", ""
+    orders = {"segy": segy.segy_byte_order(start), "su": segy.su_byte_order(start, path.stat().st_size)}
+    for name in ("su",) if path.suffix.lower() == ".su" and orders["su"] else ("segy", "su"):
+        if (order := orders[name]) and b"\0" in start:
+            return name, order
+    return None
+
+
+def _read(path: Path, name: str) -> Recording:
+    if not path.stat().st_size:
+        raise VelanError(f"{name} is empty; copy it from the seismograph again")
+    found = _format_of(path)
+    if not found:
+        raise VelanError(f"{name} is not SEG-2, SEG-Y or SU, or is cut short; copy or export it again as one")
+    if found[0] == "seg2":
+        return seg2.parse_seg2(path.read_bytes(), name)
+    return segy.read_segy(path, name, found[1], is_su=found[0] == "su")

@@ -1,0 +1,162 @@
+"""SEG-Y and Seismic Unix files, through segyio. Traces are taken as they come: no cube is assumed."""
+
+import re
+import struct
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from velan.arrays import Array
+from velan.diagnostics import VelanError, note
+from velan.survey.recording import Recording, Survey
+
+FILE_HEADER = 3600
+TRACE_HEADER = 240
+BYTE_ORDERS = {"big": ">", "little": "<"}
+SAMPLE_FORMATS = {1, 2, 3, 5, 6, 8, 9, 10, 11, 12, 16}
+FOOT = 0.3048
+ARC_SECONDS, DEGREES, DEGREES_MINUTES_SECONDS = 2, 3, 4
+NOT_SEISMIC = (2, 3, 4, 5, 6, 7, 8)  # dead, dummy, time break, uphole, sweep, timing, water break
+
+
+def segy_byte_order(start: bytes) -> str | None:
+    """The order in which the sample format is a known code; None if this is not SEG-Y."""
+    for name, order in BYTE_ORDERS.items():
+        if len(start) >= FILE_HEADER and struct.unpack_from(f"{order}H", start, 3224)[0] in SAMPLE_FORMATS:
+            return name
+    return None
+
+
+def su_byte_order(start: bytes, size: int) -> str | None:
+    """The order in which whole traces fill the file; None if this is not SU."""
+    scores = {}
+    for name, order in BYTE_ORDERS.items() if len(start) > TRACE_HEADER else ():
+        count, interval = struct.unpack_from(f"{order}HH", start, 114)
+        length = TRACE_HEADER + 4 * count
+        following = start[length + 114 : length + 116]
+        if count and interval and size % length == 0 and following in (b"", start[114:116]):
+            # Both orders may fit; read in the wrong one, floats take absurd exponents.
+            words = np.frombuffer(start, f"{order}u4", min(count, (len(start) - TRACE_HEADER) // 4), TRACE_HEADER)
+            scores[name] = np.sum(np.abs((words[words > 0] >> 23 & 255).astype(int) - 127) > 60), interval
+    return min(scores, key=lambda name: scores[name], default=None)
+
+
+def read_segy(path: Path, name: str, byte_order: str, is_su: bool) -> Recording:
+    import segyio
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            file = (segyio.su.open if is_su else segyio.open)(str(path), ignore_geometry=True, endian=byte_order)
+    except (RuntimeError, OSError, ValueError, IndexError):
+        raise VelanError(
+            f"{name} is cut short, or its traces differ in length; copy or export it again"
+        ) from None
+    with file:
+        if not is_su:
+            _mention_crs(bytes(file.text[0]))
+        return _recording(file, segyio, name, is_su)
+
+
+def _recording(file: Any, segyio: Any, name: str, is_su: bool) -> Recording:
+    def field(key: str) -> Array:
+        return file.attributes(getattr(segyio.TraceField, key))[:].astype(float)
+
+    def scaled(scalar: str, *keys: str) -> Array:
+        factor = field(scalar)[:, None]
+        values = np.column_stack([field(key) for key in keys])
+        return values * np.maximum(factor, 1) / np.maximum(-factor, 1)
+
+    steps = field("TRACE_SAMPLE_INTERVAL") % 65536
+    if not is_su:
+        steps[steps == 0] = file.bin[segyio.BinField.Interval] % 65536
+    if not steps.all():
+        raise VelanError(f"{name} states no sample interval; export it again with one")
+    steps[np.isin(steps, (62, 63))] = 62.5  # the header holds whole microseconds, and so cannot say these
+    steps[steps == 31] = 31.25
+    unit = FOOT if not is_su and file.bin[segyio.BinField.MeasurementSystem] == 2 else 1.0
+    plan = scaled("SourceGroupScalar", "SourceX", "SourceY", "GroupX", "GroupY")
+    to_degrees = _angle_conversion(int(field("CoordinateUnits")[0]), plan)
+    plan = to_degrees(plan) if to_degrees else plan * unit
+    heights = unit * scaled("ElevationScalar", "SourceSurfaceElevation", "ReceiverGroupElevation")
+    # SU uses the bytes of the time scalar for itself.
+    delays = field("DelayRecordingTime") if is_su else scaled("ScalarTraceHeader", "DelayRecordingTime")[:, 0]
+    shots, channels = _number_traces(np.column_stack([field("FieldRecord"), plan[:, :2]]), field("TraceNumber"))
+    if not plan.any():
+        plan[:] = np.nan
+    return Recording(
+        file=name,
+        samples=list(np.atleast_2d(file.trace.raw[:]).astype("f4")),
+        steps=steps / 1e6,
+        delays=delays / 1e3,
+        shots=shots,
+        channels=channels,
+        sources=np.column_stack([plan[:, :2], heights[:, 0]]),
+        receivers=np.column_stack([plan[:, 2:], heights[:, 1]]),
+        offsets=unit * field("offset"),
+        live=~np.isin(field("TraceIdentificationCode"), NOT_SEISMIC),
+        geographic=to_degrees is not None,
+    )
+
+
+def _angle_conversion(code: int, plan: Array) -> Callable[[Array], Array] | None:
+    def unpack(packed: Array) -> Array:
+        size = np.abs(packed)
+        return np.sign(packed) * (size // 1e4 + size % 1e4 // 100 / 60 + size % 100 / 3600)
+
+    conversions: dict[int, Callable[[Array], Array]] = {
+        ARC_SECONDS: lambda seconds: seconds / 3600,
+        DEGREES: lambda degrees: degrees,
+        DEGREES_MINUTES_SECONDS: unpack,
+    }
+    convert = conversions.get(code)
+    return convert if convert and plan[:, 1::2].any() and np.abs(convert(plan)[:, 1::2]).max() <= 90 else None
+
+
+def _number_traces(shot_keys: Array, channels: Array) -> tuple[Array, Array]:
+    """Shots in order of first appearance; channels as stated, unless those repeat within a shot."""
+    _, first, index = np.unique(shot_keys, axis=0, return_index=True, return_inverse=True)
+    shots = np.argsort(np.argsort(first))[index.reshape(-1)]
+    channels = channels.astype(int)
+    for shot in range(len(first)):
+        stated = channels[shots == shot]
+        if len(set(stated[stated > 0])) < len(stated):
+            channels[shots == shot] = np.arange(1, len(stated) + 1)
+    return shots, channels
+
+
+def _mention_crs(text_header: bytes) -> None:
+    if found := re.search(rb"EPSG\W{0,2}(\d{4,6})", text_header, re.I):
+        note(f"the text header mentions EPSG:{found[1].decode()}; if that is right, give it as crs=")
+
+
+def write_segy(path: Path, survey: Survey) -> None:
+    """IEEE floats, with distance along the line as x, to the millimetre."""
+    import segyio
+
+    traces, time, geometry = survey
+    interval, delay = time.step * 1e6, time.origin * 1e3
+    if max(abs(interval - round(interval)), abs(delay - round(delay))) > 1e-6 or max(interval, time.count) > 32767:
+        raise VelanError("SEG-Y holds up to 32767 samples, dt= in whole µs and ot= in whole ms; change them")
+    layout = segyio.spec()
+    layout.format, layout.samples, layout.tracecount = 5, time.values * 1e3, len(traces)
+    key = segyio.TraceField
+    lengths = {
+        key.SourceX: "source_distance",
+        key.GroupX: "receiver_distance",
+        key.SourceSurfaceElevation: "source_elevation",
+        key.ReceiverGroupElevation: "receiver_elevation",
+    }
+    counts = {key.FieldRecord: "shot", key.TraceNumber: "channel", key.offset: "offset"}
+    common = {key.SourceGroupScalar: -1000, key.ElevationScalar: -1000, key.TRACE_SAMPLE_COUNT: time.count}
+    common |= {key.TRACE_SAMPLE_INTERVAL: round(interval), key.DelayRecordingTime: round(delay)}
+    with segyio.create(str(path), layout) as file:
+        file.text[0] = segyio.tools.create_text_header({1: "SYNTHETIC RECORDS MADE BY VELAN"})
+        file.bin.update({segyio.BinField.Interval: round(interval), segyio.BinField.MeasurementSystem: 1})
+        for row, trace in enumerate(traces):
+            header = {field: round(1000 * geometry[name][row]) for field, name in lengths.items()}
+            file.header[row] = common | header | {field: round(geometry[name][row]) for field, name in counts.items()}
+            file.trace[row] = trace

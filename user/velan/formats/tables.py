@@ -1,0 +1,80 @@
+"""Tables in any of their formats, recognised by content."""
+
+import io
+import re
+from contextlib import ExitStack
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+
+from velan.arrays import Table, is_text, row_count
+from velan.diagnostics import VelanError, require_choice
+from velan.formats import pickfiles, rsf
+from velan.formats.delimited import decode, format_csv, parse_delimited
+from velan.formats.files import FileName, is_regular, replacing
+from velan.formats.rsfheader import END_OF_HEADER, parse_words
+from velan.formats.rsftable import decode_table, encode_table
+from velan.formats.schemas import SCHEMAS
+
+TEXT_FORMATS = {"csv": format_csv, "sgt": pickfiles.format_sgt}
+
+
+def read_table(path: FileName, kind: str | None = None) -> Table:
+    """Read CSV or other delimited text, an RSF table, .sgt or .vs into a dictionary of columns.
+
+    With `kind` (stations, spread, geometry, picks, refractor, watertable, boreholes, review or peaks),
+    the usual other names for its columns and units in their headings are understood.
+    """
+    with open(path, "rb") as stream:
+        return read_table_stream(stream, str(path), kind)
+
+
+def read_table_stream(stream: IO[bytes], name: str, kind: str | None) -> Table:
+    if kind:
+        require_choice("kind", kind, list(SCHEMAS))
+    schema = SCHEMAS[kind] if kind else None
+    content = stream.read()
+    if _is_rsf(content):
+        if is_regular(stream):  # the reader looks for the data beside the real file
+            stream.seek(0)
+        with ExitStack() as files:
+            table = decode_table(rsf.Reader(stream if is_regular(stream) else io.BytesIO(content), name, files))
+    else:
+        text = decode(content, name)
+        if pickfiles.is_vs(text):
+            table = pickfiles.parse_vs(text, name)
+        elif pickfiles.is_sgt(text) and kind in (None, "picks"):
+            table = pickfiles.parse_sgt(text, name)
+        else:
+            table = parse_delimited(text, schema, name)
+    if schema:
+        if not schema.is_met_by(list(table)):
+            raise VelanError(f"{name} is not a {kind} table; that needs {', '.join(schema.needs[0])}")
+        for column in set(schema.text) & set(table):
+            if not is_text(table[column]):
+                table[column] = np.array([f"{value:g}".replace("nan", "") for value in table[column]], str)
+    return table
+
+
+def _is_rsf(content: bytes) -> bool:
+    header = content.partition(END_OF_HEADER)[0].decode(errors="replace")
+    return bool(re.search(r"(^|\s)n1=\d", header)) and "in" in parse_words(header)
+
+
+def format_for(path: FileName) -> str:
+    """The table format that a file's name asks for."""
+    return {".rsf": "rsf", ".sgt": "sgt"}.get(Path(path).suffix.lower(), "csv")
+
+
+def write_table(path: FileName, table: Table) -> None:
+    """Write a table as .rsf or .sgt if its name ends so, otherwise as CSV."""
+    if any(len(values) != row_count(table) for values in table.values()):
+        raise VelanError("the table's columns differ in length; give each one value a row")
+    with replacing(path) as temporary, temporary.open("wb") as stream:
+        if format_for(path) in TEXT_FORMATS:
+            stream.write(TEXT_FORMATS[format_for(path)](table))
+            return
+        values, axes, keys = encode_table(table)
+        with rsf.writing(stream, rsf.data_path_for(path), axes, keys=keys) as writer:
+            writer.write(values)

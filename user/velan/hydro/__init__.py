@@ -1,0 +1,1 @@
+"""From refractors to a water table."""

@@ -1,0 +1,147 @@
+"""Turns a function into a program that behaves as Madagascar's do."""
+
+import inspect
+import logging
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass
+from typing import NoReturn
+
+from velan.diagnostics import VelanError, VelanWarning, logger
+from velan.formats.files import is_regular, replacing
+from velan.program.job import Job
+from velan.program.parameters import Parameter, declared_by, parse_keys, split_words
+from velan.program.selfdoc import COMMON, terminal_page
+
+Body = Callable[..., None]
+
+
+@dataclass(frozen=True)
+class Program:
+    name: str
+    usage: str
+    example: str
+    takes_files: bool
+    body: Body
+
+    @property
+    def description(self) -> str:
+        return inspect.getdoc(self.body) or ""
+
+    @property
+    def summary(self) -> str:
+        return self.description.split("\n")[0]
+
+    @property
+    def parameters(self) -> list[Parameter]:
+        return declared_by(self.body)
+
+    def __call__(self, words: Sequence[str] | None = None) -> int:
+        """Run with these command-line words, and return the exit status."""
+        words = sys.argv[1:] if words is None else words
+        if {"--help", "-h"} & set(words) or (not words and sys.stdin.isatty()):
+            print(terminal_page(self))
+            return 0
+        signal.signal(signal.SIGTERM, _interrupt)
+        messages = _Messages(self.name)
+        start = sys.stdout.buffer.tell() if is_regular(sys.stdout.buffer) else None
+        try:
+            self._run(words, messages)
+        except BrokenPipeError:
+            _discard_output(None)
+            return 128 + signal.SIGPIPE
+        except (Exception, KeyboardInterrupt) as error:
+            if os.environ.get("VELAN_DEBUG"):
+                raise
+            _discard_output(start)
+            messages.show(_explain(error))
+            return 130 if isinstance(error, KeyboardInterrupt) else 1
+        messages.show_all()
+        return 0
+
+    def _run(self, words: Sequence[str], messages: "_Messages") -> None:
+        with warnings.catch_warnings(), ExitStack() as cleanup:
+            warnings.simplefilter("ignore")  # our libraries' chatter is no use to a user
+            warnings.simplefilter("always", VelanWarning)
+            warnings.showwarning = lambda message, *_, **__: messages.add(f"warning: {message}")
+            logger.addHandler(messages)
+            logger.setLevel(logging.INFO)
+            cleanup.callback(logger.removeHandler, messages)
+            files, keys = split_words(words)
+            if files and not self.takes_files:
+                raise VelanError(f"{files[0]} is not key=value; the usage is {self.name} {self.usage}")
+            values = parse_keys(self.parameters, keys, list(COMMON))
+            messages.show_all()  # a misspelt name may be the cause of an error to come
+            log = cleanup.enter_context(replacing(keys["log"])) if keys.get("log") else None
+            messages.shows_notes = log is None
+            self.body(Job(self.name, files, keys, cleanup), **values)
+            sys.stdout.flush()
+            if log:
+                log.write_text("".join(f"{line}\n" for line in messages.lines), "utf-8", errors="replace")
+
+
+def program(name: str, usage: str, example: str, takes_files: bool = False) -> Callable[[Body], Program]:
+    """Declare a program. The function's docstring and keyword-only arguments document it."""
+    return lambda body: Program(name, usage, example, takes_files, body)
+
+
+class _Messages(logging.Handler):
+    """Holds warnings and notes until the work has succeeded, so that a failure is one line."""
+
+    def __init__(self, program_name: str) -> None:
+        super().__init__()
+        self.lines: list[str] = []
+        self.shows_notes = True
+        self._program_name = program_name
+        self._shown = 0
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.add(record.getMessage())
+
+    def add(self, message: str) -> None:
+        line = " ".join(message.split())
+        if line not in self.lines:
+            self.lines.append(line)
+
+    def show(self, message: str) -> None:
+        erase = "\x1b[K" if sys.stderr.isatty() else ""
+        printable = "".join(letter if letter.isprintable() else " " for letter in message)
+        sys.stderr.write(f"{erase}{self._program_name}: {printable}\n")
+
+    def show_all(self) -> None:
+        if sys.stderr.isatty():
+            sys.stderr.write("\x1b[K")
+        for line in self.lines[self._shown :]:
+            if self.shows_notes or line.startswith("warning: "):
+                self.show(line)
+        self._shown = len(self.lines)
+
+
+def _interrupt(*_: object) -> NoReturn:
+    raise KeyboardInterrupt
+
+
+def _explain(error: BaseException) -> str:
+    if isinstance(error, VelanError):
+        return str(error)
+    if isinstance(error, KeyboardInterrupt):
+        return "interrupted; nothing was written"
+    if isinstance(error, MemoryError):
+        return "not enough memory; check the sizes asked for, or split the input"
+    if isinstance(error, OSError):
+        if error.filename:
+            return f"{error.filename}: {error.strerror}; check the name and its permissions"
+        return f"{error.strerror or error}; check the disk and try again"
+    return f"internal error ({type(error).__name__}: {error}); run again with VELAN_DEBUG=1 and report it"
+
+
+def _discard_output(start: int | None) -> None:
+    """Take back what went to a redirected file, and stop anything buffered from following it."""
+    with suppress(OSError):
+        if start is not None:
+            os.ftruncate(sys.stdout.fileno(), start)
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,93 @@
+"""A stream of gathers with their offsets and masks, for the programs that work gather by gather."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Annotated, Literal
+
+import numpy as np
+
+from velan.arrays import Array, Axis
+from velan.diagnostics import VelanError
+from velan.program.job import Job
+from velan.program.parameters import About
+
+OffsetFile = Annotated[Path | None, About("offsets, one set or one for each gather; otherwise axis 2")]
+MaskFile = Annotated[Path | None, About("live traces (not 0), one set or one for each gather")]
+Half = Annotated[bool | None, About("whether offsets are half offsets; by default only if axis 2's label says so")]
+
+Moveout = Annotated[Literal["hyperbolic", "linear", "gradient"], About("travel-time curve")]
+Stretch = Annotated[float, About("stretch mute: the least t0/t that is kept; 0 for none", least=0, most=1)]
+
+BLOCK_VALUES = 1 << 23
+MOST_GATHERS_IN_BLOCK = 32
+
+
+def time_range(time: Axis, first: float | None, last: float | None) -> Axis:
+    """The samples of an axis, continued if need be, from one time to another."""
+    low = 0 if first is None else round((first - time.origin) / time.step)
+    high = time.count - 1 if last is None else min(round((last - time.origin) / time.step), 10 * time.count)
+    if not -10 * time.count <= low <= high:
+        raise VelanError(f"tmin= and tmax= miss the record, {time.origin:g} to {time.end:g}; give times near it")
+    return replace(time, count=high - low + 1, origin=time.origin + low * time.step)
+
+
+@dataclass(frozen=True)
+class Block:
+    data: Array
+    offsets: Array
+    mask: Array
+
+
+class Companion:
+    """An RSF file that holds one set of values for all gathers, or one set for each."""
+
+    def __init__(self, job: Job, path: Path, length: int, gathers: int) -> None:
+        self._reader = job.open_rsf(path)
+        self._length = length
+        self.header = self._reader.header
+        if self._reader.size not in (length, length * gathers):
+            raise VelanError(
+                f"{path} has {self._reader.size} values; give {length} for all gathers, "
+                f"or {length} for each of the {gathers}"
+            )
+        self._shared = self._reader.read(1, length) if self._reader.size == length else None
+
+    def read(self, gathers: int) -> Array:
+        if self._shared is None:
+            return self._reader.read(gathers, self._length)
+        return np.broadcast_to(self._shared, (gathers, self._length))
+
+
+class Gathers:
+    def __init__(self, job: Job, offset: Path | None, mask: Path | None, half: bool | None) -> None:
+        self._job = job
+        self._reader = job.open_rsf()
+        self.header = self._reader.header
+        self.time, self.traces = self.header.axis(1), self.header.axis(2)
+        self.further: list[Axis] = self.header.axes[2:] or [self.header.axis(3)][: "n3" in self.header.keys]
+        self.count = self._reader.size // (self.time.count * self.traces.count)
+        if not self.header.number("d1", 0) > 0:
+            raise VelanError(f"{self._reader.name} has no positive d1=; put the sample interval in its header")
+        if not offset and (self.traces.label == "Trace" or not self.header.keys.get("d2")):
+            raise VelanError(
+                f"axis 2 of {self._reader.name} holds no offsets; give offset=, as sfcmpsort writes it"
+            )
+        self._offsets = Companion(job, offset, self.traces.count, self.count) if offset else None
+        self._mask = Companion(job, mask, self.traces.count, self.count) if mask else None
+        self._factor = 2.0 if ("half" in self.traces.label.lower() if half is None else half) else 1.0
+        self.length_unit = self.traces.unit or self.header.keys.get("offset_unit", "")
+
+    def blocks(self, values_out: int) -> Iterator[Block]:
+        """Blocks of gathers small enough that memory does not grow with the input."""
+        largest = max(values_out, self.time.count * self.traces.count)
+        size = int(np.clip(BLOCK_VALUES // largest, 1, MOST_GATHERS_IN_BLOCK))
+        for start in range(0, self.count, size):
+            self._job.progress(start + 1, self.count, "gather")
+            shape = (min(size, self.count - start), self.traces.count)
+            offsets = self._offsets.read(shape[0]) if self._offsets else self.traces.values
+            yield Block(
+                self._reader.read(*shape, self.time.count),
+                np.broadcast_to(self._factor * np.asarray(offsets, float), shape),
+                self._mask.read(shape[0]) != 0 if self._mask else np.ones(shape, bool),
+            )

@@ -1,0 +1,106 @@
+"""One run of a program: its inputs and outputs, which are finished together or not at all."""
+
+import sys
+import time
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import IO
+
+from numpy.typing import DTypeLike
+
+from velan.arrays import Array, Axis, Table
+from velan.diagnostics import VelanError, require_choice
+from velan.formats import rsf, tables
+from velan.formats.files import is_regular, path_of, replacing
+from velan.formats.rsfheader import Header
+from velan.formats.rsftable import encode_table
+
+
+class Job:
+    """In every method, a path of None means standard input or output."""
+
+    def __init__(self, name: str, files: list[str], keys: dict[str, str], cleanup: ExitStack) -> None:
+        self.name = name
+        self.files = files
+        self.keys = keys
+        self._cleanup = cleanup
+        self._history = Header()
+        self._shown = time.monotonic()
+
+    def open_rsf(self, path: Path | None = None) -> rsf.Reader:
+        reader = rsf.Reader(*self._input(path), self._cleanup)
+        if path is None:
+            self._history = reader.header
+        return reader
+
+    def read_traces(self) -> tuple[Array, Axis]:
+        """All of standard input as traces × samples, and its time axis."""
+        reader = self.open_rsf()
+        time_axis = reader.header.axis(1)
+        return reader.read(reader.size // time_axis.count, time_axis.count), time_axis
+
+    def read_table(self, kind: str, path: Path | None = None) -> Table:
+        return tables.read_table_stream(*self._input(path), kind)
+
+    def optional_table(self, kind: str, path: Path | None) -> Table | None:
+        return self.read_table(kind, path) if path else None
+
+    def create_rsf(
+        self,
+        axes: Sequence[Axis],
+        path: Path | None = None,
+        kind: DTypeLike = "f4",
+        keys: Mapping[str, object] | None = None,
+    ) -> rsf.Writer:
+        stream = self.output(path)
+        header = path or path_of(stream)
+        stated = None if path else self.keys.get("out") or self.keys.get("--out")
+        if not is_regular(stream) or stated == "stdout":
+            data_path = None
+        else:
+            data_path = stated or (rsf.data_path_for(header, self.keys.get("datapath")) if header else None)
+        return self._cleanup.enter_context(
+            rsf.writing(stream, data_path, axes, kind, keys, self._history, self.name)
+        )
+
+    def write_table(self, table: Table, path: Path | None = None) -> None:
+        if path:
+            form = tables.format_for(path)
+        else:
+            target = path_of(sys.stdout.buffer)
+            usual = tables.format_for(target) if target else "csv" if sys.stdout.isatty() else "rsf"
+            form = self.keys.get("format") or usual
+            require_choice("format", form, [*tables.TEXT_FORMATS, "rsf"])
+        if form == "rsf":
+            values, axes, keys = encode_table(table)
+            self.create_rsf(axes, path, keys=keys).write(values)
+        else:
+            self.output(path, text=True).write(tables.TEXT_FORMATS[form](table))
+
+    def write_traces(self, traces: Array, time_axis: Axis) -> None:
+        self.create_rsf([time_axis, Axis(len(traces), 1, 1, "Trace")]).write(traces)
+
+    def output_path(self, path: Path) -> Path:
+        """Where to write a file that takes its name only if the program succeeds."""
+        return self._cleanup.enter_context(replacing(path))
+
+    def output(self, path: Path | None = None, text: bool = False) -> IO[bytes]:
+        if path:
+            return self._cleanup.enter_context(self.output_path(path).open("wb"))
+        if sys.stdout.isatty() and not text:
+            raise VelanError("the output is not for reading on a terminal; send it to a file with > or a pipe")
+        return sys.stdout.buffer
+
+    def progress(self, done: int, total: int, noun: str) -> None:
+        if sys.stderr.isatty() and time.monotonic() - self._shown > 0.5:
+            self._shown = time.monotonic()
+            print(f"{self.name}: {noun} {done} of {total}\x1b[K", end="\r", file=sys.stderr, flush=True)
+
+    def _input(self, path: Path | None) -> tuple[IO[bytes], str]:
+        if path:
+            return self._cleanup.enter_context(path.open("rb")), str(path)
+        if sys.stdin.isatty():
+            raise VelanError("there is no input; give it with < file or through a pipe")
+        source = path_of(sys.stdin.buffer)
+        return sys.stdin.buffer, source.name if source else "the input"

@@ -1,0 +1,1 @@
+"""Where the traces were recorded: stations, geometry and sorting."""

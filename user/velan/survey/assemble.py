@@ -1,0 +1,92 @@
+"""Many recordings into one survey: one time axis, one geometry table."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from velan.arrays import Array, Axis, Table, select_rows
+from velan.diagnostics import VelanError, counted, listed, note, warn
+from velan.survey.checks import check_survey, name_traces
+from velan.survey.placement import place, spread_rows
+from velan.survey.recording import Recording, Survey
+
+LONGEST_AXIS = 1 << 22
+
+
+def assemble(
+    recordings: Sequence[Recording], stations: Table | None, spread: Table | None, delay: float | None, stack: bool
+) -> Survey:
+    first_shots = np.cumsum([1] + [recording.shots.max() + 1 for recording in recordings])
+    geometry: Table = {
+        "file": np.concatenate([np.full(len(recording.shots), recording.file) for recording in recordings]),
+        "shot": np.concatenate([r.shots + first for r, first in zip(recordings, first_shots, strict=False)]),
+        "channel": np.concatenate([recording.channels for recording in recordings]),
+    }
+    layout = spread_rows(spread, geometry)
+    geometry |= place(recordings, geometry, layout, stations)
+
+    stated = np.concatenate([recording.delays for recording in recordings])
+    given = np.where(np.isnan(layout["delay"]), np.nan if delay is None else delay, layout["delay"])
+    if np.any(late := np.isnan(given) & (stated > 0)):
+        warn(
+            f"{listed(dict.fromkeys(geometry['file'][late]))}: recording is said to start {stated[late][0]:g} s "
+            f"after the shot; if the instrument means time before it, give delay={-stated[late][0]:g}"
+        )
+    traces, time = _on_one_axis(recordings, np.where(np.isnan(given), stated, given))
+
+    broken = ~np.isfinite(traces).all(axis=1)
+    traces[broken] = 0
+    if broken.any():
+        warn(f"samples that are not numbers, so zeroed and marked dead: {name_traces(geometry, broken)}")
+    varies = np.array([np.any(samples != samples[0]) for recording in recordings for samples in recording.samples])
+    live = np.concatenate([recording.live for recording in recordings]) & varies & ~broken
+    if np.any(~live & ~broken):
+        note(f"dead traces (constant, or so marked in their header): {name_traces(geometry, ~live & ~broken)}")
+    geometry["live"] = live.astype(int)
+
+    survey = Survey(traces, time, geometry)
+    survey = _stack_blows(survey) if stack else survey
+    check_survey(survey)
+    note(
+        f"read {counted(len(set(survey.geometry['shot'])), 'shot')}, {counted(len(survey.traces), 'trace')}, "
+        f"{time.count} samples of {time.step * 1e3:g} ms from {time.origin:g} s"
+    )
+    return survey
+
+
+def _on_one_axis(recordings: Sequence[Recording], delays: Array) -> tuple[Array, Axis]:
+    samples = [trace for recording in recordings for trace in recording.samples]
+    steps = np.concatenate([recording.steps for recording in recordings])
+    counts = np.array([len(trace) for trace in samples])
+    origin, step = float(delays.min()), float(steps.min())
+    span = (np.max(delays + steps * (counts - 1)) - origin) / step
+    if not span < max(LONGEST_AXIS, counts.max()):
+        raise VelanError("the records' intervals and delays differ too much for one axis; read them separately")
+    time = Axis(round(span) + 1, origin, step, "Time", "s")
+    if len(set(zip(counts, steps, delays, strict=True))) > 1:
+        note("the records differ in length, interval or delay; they were brought to one axis and padded with zeros")
+    traces = np.zeros((len(samples), time.count), "f4")
+    for row, trace, own_step, delay in zip(traces, samples, steps, delays, strict=True):
+        start = (delay - origin) / step
+        if own_step == step and abs(start - round(start)) < 1e-3:
+            row[round(start) : round(start) + len(trace)] = trace
+        else:
+            row[:] = np.interp(time.values, delay + own_step * np.arange(len(trace)), trace, 0, 0)
+    return traces, time
+
+
+def _stack_blows(survey: Survey) -> Survey:
+    traces, time, geometry = survey
+    places = np.column_stack([geometry["source_distance"], geometry["receiver_distance"], geometry["offset"]])
+    if np.isnan(places).any():
+        raise VelanError("stack=y needs positions to tell which blows belong together; give spread=")
+    _, first, group = np.unique(places.round(3), axis=0, return_index=True, return_inverse=True)
+    group, live = group.reshape(-1), geometry["live"] > 0
+    sums = np.zeros((len(first), time.count), "f4")
+    np.add.at(sums, group[live], traces[live])
+    fold = np.bincount(group[live], minlength=len(first))
+    order = np.argsort(first)
+    stacked = select_rows(geometry, first[order]) | {"live": (fold[order] > 0).astype(int)}
+    stacked["shot"] = np.unique(stacked["shot"], return_inverse=True)[1] + 1
+    note(f"averaged repeated blows: {counted(len(traces), 'trace')} became {len(first)}")
+    return Survey((sums / np.maximum(fold, 1)[:, None].astype("f4"))[order], time, stacked)

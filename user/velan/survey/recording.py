@@ -1,0 +1,31 @@
+"""What one file from a seismograph holds, whatever its format."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from velan.arrays import Array, Axis, Table
+
+
+@dataclass(frozen=True)
+class Recording:
+    """Everything but `file` and `geographic` has one entry a trace. What the file does not state is NaN."""
+
+    file: str
+    samples: list[Array]
+    steps: Array
+    delays: Array
+    shots: Array  # counted from 0 within the file
+    channels: Array
+    sources: Array  # x, y, z in metres, or x and y in degrees if `geographic`
+    receivers: Array
+    offsets: Array
+    live: Array
+    geographic: bool = False
+
+
+class Survey(NamedTuple):
+    """Traces × samples on one time axis, and a geometry table with a row for each trace."""
+
+    traces: Array
+    time: Axis
+    geometry: Table

@@ -1,0 +1,113 @@
+"""Traces into gathers of one midpoint, offset, shot or receiver."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from velan.arrays import Array, Axis, Table, numbers, require_columns, row_count, usual_step
+from velan.diagnostics import VelanError, counted, note, require_choice
+
+SORTS = ("midpoint", "offset", "shot", "receiver")
+MOST_GATHERS = 1_000_000
+
+
+class Sorted(NamedTuple):
+    """Gathers × traces × samples. Gathers of low fold are padded with zeros, which `mask` marks as not live."""
+
+    data: Array
+    offsets: Array
+    mask: Array
+    axis: Axis
+
+
+class Order(NamedTuple):
+    """For each place in each gather, the trace that goes there; -1 for padding."""
+
+    rows: Array
+    offsets: Array
+    mask: Array
+    axis: Axis
+
+
+def cmpsort(
+    traces: ArrayLike, geometry: Table, *, by: str = "midpoint", step: float | None = None, combine: int = 1
+) -> Sorted:
+    """Sort traces into gathers, and return (data, offsets, mask, the gathers' axis).
+
+    Parameters
+    ----------
+    by : midpoint, offset, shot or receiver
+    step : width of a bin; by default the receiver spacing, or half of it for midpoints
+    combine : an odd number of neighbouring bins that make each supergather
+    """
+    data = np.asarray(traces)
+    order = sort_order(geometry, len(data), by, step, combine)
+    return Sorted(np.where(order.mask[..., None], data[order.rows], 0), *order[1:])
+
+
+def offsets_of(geometry: Table) -> Array:
+    """Signed offsets: the table's own, which allow for a source beside the line, or else along the line."""
+    require_columns(geometry, "geometry", "source_distance", "receiver_distance")
+    along = numbers(geometry, "receiver_distance") - numbers(geometry, "source_distance")
+    stated = numbers(geometry, "offset")
+    return np.where(np.isnan(stated), along, np.copysign(stated, np.where(along == 0, stated, along)))
+
+
+def shots_of(geometry: Table) -> Array:
+    """A number from 0 for each shot."""
+    keys = np.column_stack([np.nan_to_num(numbers(geometry, name)) for name in ("shot", "source_distance")])
+    return np.unique(keys, axis=0, return_inverse=True)[1].reshape(-1)
+
+
+def require_placed(geometry: Table, trace_count: int) -> Array:
+    """Check that a geometry table belongs to these traces, and say which of them have positions."""
+    if row_count(geometry) != trace_count:
+        raise VelanError(
+            f"the geometry has {row_count(geometry)} rows for {trace_count} traces; give the table made with them"
+        )
+    placed = np.isfinite(offsets_of(geometry) + numbers(geometry, "receiver_distance"))
+    if not placed.any():
+        raise VelanError("the traces have no positions; give spread= with file, source_distance, first_receiver, spacing")
+    if not placed.all():
+        note(f"left out {counted(np.sum(~placed), 'trace')} without positions")
+    return placed
+
+
+def sort_order(geometry: Table, trace_count: int, by: str, step: float | None, combine: int) -> Order:
+    require_choice("by", by, SORTS)
+    if combine < 1 or combine % 2 == 0:
+        raise VelanError(f"combine={combine} has no middle bin; give an odd number such as 3 or 5")
+    if step is not None and not step > 0:
+        raise VelanError(f"step={step:g} is out of range; it must be more than 0")
+    rows = np.flatnonzero(require_placed(geometry, trace_count))
+    offsets, receivers = offsets_of(geometry), numbers(geometry, "receiver_distance")
+    midpoints = (receivers + numbers(geometry, "source_distance")) / 2
+    if by == "shot":
+        bins = np.unique(shots_of(geometry)[rows], return_inverse=True)[1]
+        axis = Axis(int(bins.max()) + 1, 1.0, 1.0, "Shot")
+    else:
+        key = {"midpoint": midpoints, "offset": offsets, "receiver": receivers}[by][rows]
+        step = step or (_receiver_spacing(geometry, rows) or 1.0) / (2 if by == "midpoint" else 1)
+        if np.ptp(key) / step > MOST_GATHERS:
+            raise VelanError(f"step={step:g} makes over a million gathers; give a wider bin")
+        # A key exactly between two bins must always fall the same way, whatever its rounding.
+        bins = np.floor((key - key.min()) / step + 0.49).astype(int)
+        axis = Axis(int(bins.max()) + 1, float(key.min()), step, by.capitalize(), "m")
+    reach = np.arange(combine) - combine // 2
+    bins, rows = (bins[:, None] + reach).ravel(), np.repeat(rows, combine)
+    inside = (bins >= 0) & (bins < axis.count)
+    bins, rows = bins[inside], rows[inside]
+    order = np.lexsort(((midpoints if by == "offset" else offsets)[rows], bins))
+    bins, rows = bins[order], rows[order]
+    table = np.full((axis.count, np.bincount(bins).max()), -1)
+    table[bins, np.arange(len(bins)) - np.searchsorted(bins, bins)] = rows
+    mask = (table >= 0) & (numbers(geometry, "live") != 0)[table]
+    return Order(table, np.where(table >= 0, offsets[table], 0.0), mask, axis)
+
+
+def _receiver_spacing(geometry: Table, rows: Array) -> float:
+    """Within shots where they have several traces, since interleaved spreads would halve it."""
+    shots, receivers = shots_of(geometry)[rows], numbers(geometry, "receiver_distance")[rows]
+    steps = [step for shot in np.unique(shots) if (step := usual_step(receivers[shots == shot]))]
+    return float(np.round(np.median(steps), 3)) if steps else usual_step(receivers)

@@ -1,0 +1,153 @@
+"""The surveyed line: elevation and map coordinates at any distance along it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from velan.arrays import Array, Table, join_rows, numbers, row_count, usual_step
+from velan.diagnostics import VelanError, listed, warn
+from velan.survey.plan import looks_geographic, path_lengths, project, to_metres
+
+PROJECTED = ("easting", "northing")
+GEOGRAPHIC = ("longitude", "latitude")
+
+
+@dataclass(frozen=True)
+class Line:
+    """Stations in order of distance. What was not surveyed is NaN."""
+
+    distances: Array
+    elevations: Array
+    points: Array
+    geographic: bool
+
+    @property
+    def coordinate_names(self) -> tuple[str, str]:
+        return GEOGRAPHIC if self.geographic else PROJECTED
+
+    @property
+    def is_mapped(self) -> bool:
+        return np.isfinite(self.points).all(axis=1).sum() > 1
+
+    @property
+    def is_levelled(self) -> bool:
+        return bool(np.isfinite(self.elevations).any())
+
+    def elevation_at(self, distances: Array) -> Array:
+        """Beyond the last station the ground is taken as level."""
+        known = np.isfinite(self.elevations)
+        if not known.any():
+            return np.full(len(distances), np.nan)
+        return np.interp(distances, self.distances[known], self.elevations[known])
+
+    def points_at(self, distances: Array) -> Array:
+        """Beyond the last station the line runs straight on."""
+        if not self.is_mapped:
+            return np.full((len(distances), 2), np.nan)
+        known = np.isfinite(self.points).all(axis=1)
+        along, points = self.distances[known], self.points[known]
+        result = np.column_stack([np.interp(distances, along, column) for column in points.T])
+        reach = min(3, len(along) - 1)  # a bearing from several stations resists survey noise
+        for end, inner, beyond in ((0, reach, distances < along[0]), (-1, -1 - reach, distances > along[-1])):
+            slope = (points[end] - points[inner]) / (along[end] - along[inner])
+            result[beyond] += np.outer(distances[beyond] - along[end], slope)
+        return result
+
+    def distance_of(self, points: Array) -> tuple[Array, Array]:
+        """The distance along the line, and from it, of points in the line's own coordinates."""
+        known = np.isfinite(self.points).all(axis=1)
+        vertices = self.points[known]
+        if self.geographic:
+            points, vertices = to_metres(points, vertices[0]), to_metres(vertices, vertices[0])
+        return project(points, vertices, self.distances[known])
+
+    def warn_of_reach(self, distances: Array) -> None:
+        low, high = self.distances[[0, -1]]
+        least, most = np.nanmin(distances), np.nanmax(distances)
+        if most < low or least > high:
+            raise VelanError(
+                f"the stations run from {low:g} to {high:g} m but the receivers from {least:g} to {most:g} m; "
+                "give both from the same origin"
+            )
+        if max(low - least, most - high) > 0.5 * usual_step(distances[np.isfinite(distances)]) + 0.01:
+            warn(
+                f"the stations run from {low:g} to {high:g} m but the receivers from {least:g} to {most:g} m; "
+                "beyond the stations the line is taken as straight and level, so add any that are known"
+            )
+
+
+def line_from(table: Table) -> Line:
+    """From a stations table, or from the sources and receivers of a geometry or picks table."""
+    is_derived = "receiver_distance" in table
+    if is_derived:
+        table = _ends_as_stations(table)
+    if "easting" in table and "northing" not in table and "distance" not in table:  # a profile headed x, z
+        table = {"distance": table["easting"], "elevation": numbers(table, "elevation")}
+    points = np.column_stack([numbers(table, name) for name in PROJECTED])
+    geographic = looks_geographic(points)
+    if np.isnan(points).all():
+        points = np.column_stack([numbers(table, name) for name in GEOGRAPHIC])
+        geographic = not np.isnan(points).all()
+    if geographic and np.any(np.abs(points) > (360, 90)):
+        raise VelanError("the stations' longitude and latitude are out of range; check that they are not swapped")
+    mapped = np.isfinite(points).all(axis=1)
+    metres = to_metres(points[mapped], points[mapped][0]) if geographic else points[mapped]
+    distances = numbers(table, "distance").copy()
+    if np.isnan(distances).all() and mapped.any():
+        distances[mapped] = _distances_in_row_order(metres)
+    placed = np.isfinite(distances)
+    if not placed.any():
+        raise VelanError("no station has a distance or coordinates; fill in the stations table")
+    if not placed.all() and not is_derived:
+        warn(f"stations without a distance are left out: rows {listed(np.flatnonzero(~placed) + 1)}")
+    if not is_derived:
+        _check_distances(distances[mapped & placed], metres[placed[mapped]])
+    values = np.column_stack([numbers(table, "elevation"), points])[placed]
+    return Line(*_merge_repeats(distances[placed], values, strict=not is_derived), geographic)
+
+
+def _ends_as_stations(table: Table) -> Table:
+    receivers, sources = (
+        {name: numbers(table, f"{end}_{name}") for name in ("distance", "elevation", *PROJECTED, *GEOGRAPHIC)}
+        for end in ("receiver", "source")
+    )
+    # Among the receivers a source adds nothing, and it may stand to one side of the line.
+    along = receivers["distance"][np.isfinite(receivers["distance"])]
+    inside = (sources["distance"] >= along.min(initial=np.inf)) & (sources["distance"] <= along.max(initial=-np.inf))
+    sources["distance"] = np.where(inside, np.nan, sources["distance"])
+    return join_rows([receivers, sources]) if row_count(table) else receivers
+
+
+def _distances_in_row_order(metres: Array) -> Array:
+    steps = np.diff(metres, axis=0)
+    steps = steps[steps.any(axis=1)]
+    if np.any(np.sum(steps[1:] * steps[:-1], axis=1) < 0):
+        raise VelanError("the stations double back, so they give no distances; sort them or add a distance column")
+    return path_lengths(metres)
+
+
+def _check_distances(distances: Array, metres: Array) -> None:
+    if len(distances) < 2:
+        return
+    order = np.argsort(distances, kind="stable")
+    stated = distances[order] - distances.min()
+    # The truth lies between the straight line and the path through every noisy point.
+    longest, shortest = path_lengths(metres[order]), np.hypot(*(metres[order] - metres[order][0]).T)
+    excess = np.maximum(stated - longest, 0) + np.minimum(stated - shortest, 0)
+    worst = np.argmax(np.abs(excess) - 0.02 * stated)
+    if abs(excess[worst]) > 0.02 * stated[worst] + 3.0:
+        warn(
+            f"the stations' distances contradict their coordinates, by {abs(excess[worst]):.0f} m at "
+            f"{distances[order][worst]:g} m; the distances are used, so check both columns and their units"
+        )
+
+
+def _merge_repeats(distances: Array, values: Array, strict: bool) -> tuple[Array, Array, Array]:
+    unique, group = np.unique(distances.round(6), return_inverse=True)
+    low, high = np.full((2, len(unique), 3), np.nan)
+    np.fmin.at(low, group, values)
+    np.fmax.at(high, group, values)
+    if strict and np.any(clash := high[:, 0] - low[:, 0] > 0.1):
+        raise VelanError(f"the stations give two elevations at {listed(unique[clash])} m; keep one row for each")
+    middle = (low + high) / 2
+    return unique, middle[:, 0], middle[:, 1:]

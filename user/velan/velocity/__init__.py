@@ -1,0 +1,1 @@
+"""Time corrections, coherency scans and their peaks."""

@@ -1,0 +1,121 @@
+"""Arithmetic on 16 gathers at once, for the kernels.
+
+A kernel's arrays are rows × samples for one gather, or rows × samples × LANES for many. `load`, `store`
+and the operators below take either, so one kernel serves both and gives the same bits in both. The
+vector type is stated outright because the compiler's own vectoriser gives up on loops this short.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_model
+
+LANES = 16
+VECTOR = ir.VectorType(ir.FloatType(), LANES)
+
+
+class Lanes(types.Type):
+    def __init__(self) -> None:
+        super().__init__(name="Lanes")
+
+
+@register_model(Lanes)
+class LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, VECTOR)
+
+
+def _element(array: Any) -> Any:
+    return Lanes() if array.ndim == 3 else types.float32
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    kind = signature.args[0]
+    row, column = (context.cast(builder, arguments[n], signature.args[n], types.intp) for n in (1, 2))
+    array = context.make_array(kind)(context, builder, arguments[0])
+    place = builder.add(builder.mul(row, builder.extract_value(array.shape, 1)), column)
+    start = builder.bitcast(array.data, context.get_value_type(_element(kind)).as_pointer())
+    return builder.gep(start, [place], inbounds=True)
+
+
+def _widen(context: Any, builder: Any, value: Any, kind: Any, target: Any) -> Any:
+    if isinstance(kind, Lanes):
+        return value
+    value = context.cast(builder, value, kind, types.float32)
+    if not isinstance(target, Lanes):
+        return value
+    first = builder.insert_element(VECTOR(ir.Undefined), value, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
+
+
+@intrinsic
+def load(_: Any, array: Any, row: Any, column: Any) -> Any:
+    """array[row, column] of a C-ordered float32 array, unchecked."""
+    return _element(array)(array, row, column), lambda *call: call[1].load(_address(*call), align=4)
+
+
+@intrinsic
+def store(_: Any, array: Any, row: Any, column: Any, value: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        wide = _widen(context, builder, arguments[3], value, _element(array))
+        builder.store(wide, _address(context, builder, signature, arguments), align=4)
+
+    return types.void(array, row, column, value), build
+
+
+@intrinsic
+def zero(_: Any, array: Any) -> Any:
+    return _element(array)(array), lambda context, *_: context.get_constant_null(_element(array))
+
+
+def _operation(emit: Callable[..., Any]) -> Any:
+    """An operation on two values, each a number or lanes."""
+
+    @intrinsic
+    def apply(_: Any, left: Any, right: Any) -> Any:
+        result = left if isinstance(left, Lanes) else right if isinstance(right, Lanes) else types.float32
+
+        def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            pairs = zip(arguments, signature.args, strict=True)
+            return emit(builder, *(_widen(context, builder, value, kind, result) for value, kind in pairs))
+
+        return result(left, right), build
+
+    return apply
+
+
+def _function(builder: Any, name: str, value: Any) -> Any:
+    suffix = f"v{LANES}f32" if value.type == VECTOR else "f32"
+    kind = ir.FunctionType(value.type, [value.type])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.{suffix}"), [value])
+
+
+def _divide(builder: Any, top: Any, bottom: Any) -> Any:
+    nothing = bottom.type(None)
+    return builder.select(builder.fcmp_ordered(">", bottom, nothing), builder.fdiv(top, bottom), nothing)
+
+
+# a/b and a/√b, which are 0 unless b is positive; and a + |b|.
+ratio = _operation(_divide)
+over_root = _operation(lambda builder, top, bottom: _divide(builder, top, _function(builder, "sqrt", bottom)))
+add_size = _operation(lambda builder, total, value: builder.fadd(total, _function(builder, "fabs", value)))
+
+
+def _overload(symbols: tuple[Any, ...], emit: Callable[..., Any]) -> None:
+    apply = _operation(emit)
+
+    def choose(left, right):  # type: ignore[no-untyped-def]  # numba wants the same signature as the lambda's
+        is_ours = isinstance(left, Lanes) or isinstance(right, Lanes)
+        return (lambda left, right: apply(left, right)) if is_ours else None
+
+    for symbol in symbols:
+        overload(symbol)(choose)
+
+
+_overload((operator.add, operator.iadd), ir.IRBuilder.fadd)
+_overload((operator.sub,), ir.IRBuilder.fsub)
+_overload((operator.mul,), ir.IRBuilder.fmul)
