@@ -17,7 +17,7 @@ _HOMES = {
     "cmpsort": "survey.sort",
     "cohpick": "velocity.peaks",
     "cohscan": "velocity.scan",
-    "firstbreak": "refraction.firstbreak",
+    "firstbreak": "picking.firstbreak",
     "plusminus": "refraction.plusminus",
     "read_rsf": "formats.rsf",
     "read_table": "formats.tables",

@@ -25,6 +25,7 @@ class Job:
         self.files = files
         self.keys = keys
         self._cleanup = cleanup
+        self._named_outputs = cleanup.enter_context(ExitStack())
         self._history = Header()
         self._shown = time.monotonic()
 
@@ -60,7 +61,7 @@ class Job:
             data_path = None
         else:
             data_path = stated or (rsf.data_path_for(header, self.keys.get("datapath")) if header else None)
-        return self._cleanup.enter_context(
+        return (self._named_outputs if path else self._cleanup).enter_context(
             rsf.writing(stream, data_path, axes, kind, keys, self._history, self.name)
         )
 
@@ -83,13 +84,15 @@ class Job:
 
     def output_path(self, path: Path) -> Path:
         """Where to write a file that takes its name only if the program succeeds."""
-        return self._cleanup.enter_context(replacing(path))
+        return self._named_outputs.enter_context(replacing(path))
 
     def output(self, path: Path | None = None, text: bool = False) -> IO[bytes]:
         if path:
-            return self._cleanup.enter_context(self.output_path(path).open("wb"))
+            return self._named_outputs.enter_context(self.output_path(path).open("wb"))
         if sys.stdout.isatty() and not text:
             raise VelanError("the output is not for reading on a terminal; send it to a file with > or a pipe")
+        if not is_regular(sys.stdout.buffer):
+            self._named_outputs.close()  # the next program in the pipe may need them, so they are written first
         return sys.stdout.buffer
 
     def progress(self, done: int, total: int, noun: str) -> None:

@@ -1,0 +1,209 @@
+"""Automatic first breaks: followed across each record, timed on each trace, and held against the other shots."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import ndimage
+
+from velan.arrays import Array, Axis, Table, as_traces, numbers, select_rows
+from velan.diagnostics import VelanError, counted, note, warn
+from velan.picking import tracking
+from velan.picking.agreement import expected_times, latest_times, neighbours_say
+from velan.picking.onsets import Onsets, find_onsets
+from velan.survey.checks import FASTEST_ROCK, SLOWEST_SOIL, name_traces
+from velan.survey.sort import offsets_of, require_placed, shots_of
+from velan.velocity.peaks import dominant_frequency
+
+SIDES_TO_FIND_PERIOD = 12
+FEWEST_SHOTS_TO_COMPARE = 3
+# A first swing this many times the noise stands alone; a weaker one must look like its neighbours.
+STRONG, WEAKEST, ALIKE = 8.0, 2.0, 0.7
+CARRIED = ("elevation", "easting", "northing", "longitude", "latitude")
+
+
+def firstbreak(
+    traces: ArrayLike,
+    time: Axis,
+    geometry: Table,
+    *,
+    frequency: float | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Table:
+    """Pick the first breaks of traces × samples, and return the picks table.
+
+    A trace whose onset cannot be told from noise, or that the other shots contradict, gets no row.
+    `time_error` is one standard deviation.
+
+    Parameters
+    ----------
+    geometry : a row for each trace, as from `shotread`
+    frequency : of the first arrivals; by default it is measured
+    progress : called with the records done and their number
+    """
+    data = as_traces(traces, time).reshape(-1, time.count)
+    usable = require_placed(geometry, len(data)) & (numbers(geometry, "live") != 0)
+    usable &= np.isfinite(data).all(axis=1) & (data != data[:, :1]).any(axis=1)
+    if not usable.any() or time.count < 2 * tracking.PERIOD or time.end <= 0:
+        raise VelanError("there is nothing to pick: the traces are dead, too short or end before the shot; check them")
+    if frequency is not None and not 2 / (time.count * time.step) < frequency < 0.5 / time.step:
+        raise VelanError(f"frequency={frequency:g} does not fit these traces; give it in Hz, or leave it out")
+    picker = _Picker(data, time, geometry, usable, progress)
+    period = 1 / frequency if frequency else picker.measure_period()
+    onsets, contradicted = picker.pick(period)
+    clear = usable & _is_clear(onsets)
+    kept = clear & ~contradicted
+    note(f"picked {kept.sum()} of {counted(len(data), 'trace')}; the first arrivals are near {1 / period:.0f} Hz")
+    for reason, rows in (
+        ("dead or without a position", ~usable),
+        ("no onset stands out from the noise", usable & ~clear),
+        ("the traces around it contradict the onset", clear & contradicted),
+    ):
+        if rows.any():
+            note(f"no pick on {counted(rows.sum(), 'trace')}, {reason}: {name_traces(geometry, rows)}")
+    if np.any(picker.signs < 0):
+        note(f"reversed polarity, allowed for: {name_traces(geometry, picker.signs < 0)}")
+    if not kept.any():
+        raise VelanError("no first break stands out from the noise; check the records and their geometry")
+    if kept.sum() < 0.7 * usable.sum():
+        warn(f"only {kept.sum()} of {usable.sum()} live traces could be picked; look at the records and their geometry")
+    picks = {name: numbers(geometry, name) for name in ("source_distance", "receiver_distance")}
+    picks |= {"time": onsets.times.round(6), "time_error": onsets.errors.round(6), "offset": picker.offsets}
+    carried = ["shot", *(f"{end}_{name}" for name in CARRIED for end in ("source", "receiver"))]
+    return select_rows(picks | {name: geometry[name] for name in carried if name in geometry}, kept)
+
+
+def _is_clear(onsets: Onsets) -> Array:
+    return (onsets.strengths >= STRONG) | ((onsets.strengths >= WEAKEST) & (onsets.likeness >= ALIKE))
+
+
+class _Picker:
+    def __init__(
+        self, data: Array, time: Axis, geometry: Table, usable: Array, progress: Callable[[int, int], None] | None
+    ) -> None:
+        self.data, self.time, self.usable, self.progress = data, time, usable, progress
+        self.offsets, self.shots = offsets_of(geometry), shots_of(geometry)
+        self.sources, self.receivers = numbers(geometry, "source_distance"), numbers(geometry, "receiver_distance")
+        self.channels = np.nan_to_num(numbers(geometry, "channel"))
+        self.heights = numbers(geometry, "receiver_elevation")
+        self.signs = np.ones(len(data))
+        self.usual_signs = np.zeros(len(data))
+        self.sides: list[Array] = []
+        for shot in np.unique(self.shots[usable]):
+            for side in (self.offsets < 0, self.offsets >= 0):
+                if len(rows := np.flatnonzero(usable & side & (self.shots == shot))):
+                    self.sides.append(rows[np.argsort(np.abs(self.offsets[rows]), kind="stable")])
+
+    def measure_period(self) -> float:
+        """Whole traces show the ground roll's period, which only serves to find the first arrivals."""
+        sides = self.sides[:: -(-len(self.sides) // SIDES_TO_FIND_PERIOD)]
+        limits = 6 * self.time.step, self.time.count * self.time.step / 4
+        frequency = dominant_frequency(self.data[np.concatenate(sides)], self.time.step)
+        period = float(np.clip(1 / max(frequency, 10.0), *limits))
+        for _ in range(3):
+            onsets = self._follow(sides, period)
+            if np.any(clear := _is_clear(onsets)):
+                period = float(np.clip(4 * np.median(onsets.rises[clear]), max(limits[0], period / 2), limits[1]))
+        return period
+
+    def pick(self, period: float) -> tuple[Onsets, Array]:
+        onsets = self._follow(self.sides, period)
+        self._find_reversed(onsets)
+        self._find_usual_signs(onsets)
+        has_peers = len(np.unique(self.sources[self.usable])) >= FEWEST_SHOTS_TO_COMPARE
+        guide = self._expected(onsets, period) if has_peers else None
+        onsets = self._follow(self.sides, period, guide, self._latest(onsets, period))
+        expected, scatter = self._expected(onsets, period)
+        times, errors = onsets.times.copy(), onsets.errors.copy()
+        contradicted = times < np.abs(self.offsets) / FASTEST_ROCK - period / 8
+        contradicted |= times > self._latest(onsets, period)
+        is_strong = onsets.strengths >= STRONG
+        if has_peers:  # the expected times are smooth, so a plain onset may differ from them by more than a faint one
+            contradicted |= np.abs(times - expected) > np.where(is_strong, 2, 1) * max(period / 3, 4 * scatter)
+        for rows in self.sides:
+            residuals, spread = neighbours_say((times - expected)[rows], errors[rows])
+            miss = expected[rows] + residuals - times[rows]
+            doubt = np.hypot(np.hypot(spread, scatter / 2), period / 40)
+            contradicted[rows] |= ~is_strong[rows] & (np.abs(miss) > np.maximum(3 * doubt, period / 3))
+            # A faint onset leans on its neighbours as far as the two errors warrant.
+            share = errors[rows] ** 2 / (errors[rows] ** 2 + doubt**2)
+            times[rows] += share * miss
+            errors[rows] = np.hypot(errors[rows], np.minimum(np.abs(miss), period) * np.sqrt(share) / 2)
+        return onsets._replace(times=times, errors=errors), contradicted
+
+    def _follow(self, sides: list[Array], period: float, guide: tuple[Array, float] | None = None, latest: Array | None = None) -> Onsets:
+        found = np.full((len(Onsets._fields), len(self.data)), np.nan)
+        for done, rows in enumerate(sides):
+            if self.progress:
+                self.progress(done + 1, len(sides))
+            offsets, sign = np.abs(self.offsets[rows]), self.usual_signs[rows[0]]
+            traces, time = self._conditioned(rows, period)
+            times = np.arange(time.origin, time.end, period / tracking.PERIOD)
+            smooth = ndimage.gaussian_filter1d(traces, period / 20 / time.step, mode="nearest")
+            coarse = np.array([np.interp(times, time.values, trace) for trace in smooth])
+            scores = tracking.onset_scores(coarse, times, offsets, sign)
+            if latest is not None:
+                scores -= 2 * (times > latest[rows, None])
+            if guide:
+                width = max(period / 4, 2 * guide[1])
+                scores += 0.5 * np.exp(-0.5 * ((times - guide[0][rows, None]) / width) ** 2)
+            found[:, rows] = find_onsets(traces, time, tracking.best_path(scores, times, offsets), period, sign)
+        return Onsets(*found)
+
+    def _conditioned(self, rows: Array, period: float) -> tuple[Array, Axis]:
+        """The part of the traces where a first break can be, without hiss or drift."""
+        time = self.time
+        latest = np.abs(self.offsets[rows]).max() / SLOWEST_SOIL + 0.1 + 2 * period
+        first = int(np.clip((-3 * period - time.origin) / time.step, 0, time.count - tracking.PERIOD))
+        last = max(int((latest - time.origin) / time.step), first + tracking.PERIOD)
+        traces = self.data[rows, first:last] * self.signs[rows, None]
+        traces = ndimage.gaussian_filter1d(traces, period / 40 / time.step, mode="nearest")
+        traces -= traces[:, :1]
+        # The drift is estimated from the past alone, so that nothing leaks ahead of an onset.
+        memory = np.exp(-np.arange(int(4 * period / time.step)) * time.step / period)
+        size = traces.shape[1] + len(memory)
+        drift = np.fft.irfft(np.fft.rfft(traces, size) * np.fft.rfft(memory / memory.sum(), size), size)
+        traces -= drift[:, : traces.shape[1]]
+        return traces, Axis(traces.shape[1], time.origin + first * time.step, time.step)
+
+    def _find_reversed(self, onsets: Onsets) -> None:
+        """A geophone wired backwards swings against its neighbours in most of the shots that it hears."""
+        votes = np.zeros(len(self.data))
+        for rows in self.sides:
+            signs = onsets.signs[rows] * (onsets.strengths[rows] >= STRONG)
+            around = ndimage.convolve1d(signs, [1, 1, 0, 1, 1], mode="constant")
+            votes[rows] = signs * np.sign(around) * (np.abs(around) >= 2)
+        for key in (self.channels, np.nan_to_num(self.receivers)):  # a roll-along spread may move either fault
+            group = np.unique(key, return_inverse=True)[1]
+            against, cast = np.bincount(group, votes < 0), np.bincount(group, votes != 0)
+            self.signs[((against > 0.75 * cast) & (against >= np.bincount(group) / 3))[group]] = -1
+            votes = votes * (self.signs > 0)
+
+    def _find_usual_signs(self, onsets: Onsets) -> None:
+        """The line's way of breaking, unless a shot plainly has the other, as a sideways blow may."""
+        votes = np.where(onsets.strengths >= STRONG, onsets.signs * self.signs, 0)
+        of_line = 4 * votes.sum() / max(np.count_nonzero(votes), 1)
+        for rows in self.sides:
+            share = (votes[rows].sum() + of_line) / (np.count_nonzero(votes[rows]) + 4)
+            self.usual_signs[rows] = np.sign(share) * (abs(share) > 0.3)
+
+    def _latest(self, onsets: Onsets, period: float) -> Array:
+        latest, clear = np.full(len(self.data), np.inf), _is_clear(onsets)
+        for rows in self.sides:
+            side = Onsets(*(values[rows] for values in onsets))
+            latest[rows] = latest_times(np.abs(self.offsets[rows]), self.heights[rows], side, clear[rows], period)
+        return latest
+
+    def _expected(self, onsets: Onsets, period: float) -> tuple[Array, float]:
+        rows = self.usable
+        times, shots = onsets.times[rows], self.shots[rows]
+        trusted = _is_clear(onsets) & (onsets.times <= self._latest(onsets, period))
+        weights = np.where(trusted, np.minimum(onsets.strengths / STRONG, 1), 1e-4)[rows]
+        expected = np.full(len(self.data), np.nan)
+        fitted, scatter = expected_times(self.sources[rows], self.receivers[rows], times, weights, period)
+        for shot in np.unique(shots):  # a shot triggered early or late is still picked where it breaks
+            misses = (times - fitted)[(shots == shot) & (weights == 1)]
+            if len(misses) > 2 and np.mean(np.abs(misses - np.median(misses)) < 3 * scatter) > 0.8:
+                fitted[shots == shot] += np.median(misses)
+        expected[rows] = fitted
+        return expected, scatter
