@@ -15,7 +15,9 @@ def main(
     job: Job,
     *,
     geometry: Annotated[Path, About("table with the positions of each trace")],
-    frequency: Annotated[float | None, About("frequency of the first arrivals in Hz; by default measured", above=0)] = None,
+    frequency: Annotated[
+        float | None, About("frequency of the first arrivals in Hz; by default measured", above=0)
+    ] = None,
 ) -> None:
     """Pick first breaks, with an error for each.
 

@@ -32,7 +32,9 @@ def encode_table(table: Table) -> tuple[Array, list[Axis], dict[str, object]]:
     columns |= remainders
     keys |= {f"key{number}": _escape(name) for number, name in enumerate(columns, 1)}
     # RSF has no empty axis, so a table without rows is one row of missing values.
-    values = np.column_stack(list(columns.values())) if row_count(table) else np.full((1, len(columns)), np.nan)
+    values = (
+        np.column_stack(list(columns.values())) if row_count(table) else np.full((1, len(columns)), np.nan)
+    )
     return values, [Axis(len(columns), label="Column"), Axis(len(values), label="Row")], keys
 
 
@@ -49,7 +51,9 @@ def decode_table(reader: Reader) -> Table:
         if name.endswith(REMAINDER) and name.removesuffix(REMAINDER) in table:
             table[name.removesuffix(REMAINDER)] += np.nan_to_num(column)
         elif header.number(f"key{number}_words", 0):
-            table[name] = np.array([unquote(header.keys.get(f"key{number}_word{code:.0f}", "")) for code in column], str)
+            table[name] = np.array(
+                [unquote(header.keys.get(f"key{number}_word{code:.0f}", "")) for code in column], str
+            )
         else:
             table[name] = column.copy()
     return table

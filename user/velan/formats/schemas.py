@@ -78,7 +78,7 @@ SCHEMAS = {
     "refractor": Schema(
         needs=(("distance", "layer", "depth", "depth_error", "velocity_above", "velocity"),),
         optional=("elevation", "plus_time", "minus_time", "velocity_error"),
-        text=("coverage",),
+        text=("coverage", "method"),
     ),
     "watertable": Schema(
         needs=(("line", "distance", "depth", "depth_error", "interpretation"),),

@@ -51,9 +51,13 @@ def shotsynth(
     noise : the standard deviation of Gaussian noise, as a share of an event of amplitude 1, or of the
         weakest head wave
     """
-    stations, shots, speeds = (np.atleast_1d(np.asarray(values, float)) for values in (receivers, sources, velocity))
+    stations, shots, speeds = (
+        np.atleast_1d(np.asarray(values, float)) for values in (receivers, sources, velocity)
+    )
     if np.any(speeds <= 0) or not 0 < frequency * time.step < 0.5:
-        raise VelanError("velocities must be more than 0 and frequency= under half the sampling rate; correct them")
+        raise VelanError(
+            "velocities must be more than 0 and frequency= under half the sampling rate; correct them"
+        )
     distances = np.repeat(shots, len(stations)), np.tile(stations, len(shots))
     ends = [np.column_stack([along, -along * np.tan(np.radians(slope))]) for along in distances]
     offsets = distances[1] - distances[0]
@@ -67,7 +71,9 @@ def shotsynth(
     for rows in np.split(np.arange(len(offsets)), len(shots)):
         for arrivals, sizes in events:
             lit = rows[np.isfinite(arrivals[rows])]
-            traces[lit] += sizes[lit, None] * wavelet_at(time.values - arrivals[lit, None], wavelet, frequency, duration)
+            traces[lit] += sizes[lit, None] * wavelet_at(
+                time.values - arrivals[lit, None], wavelet, frequency, duration
+            )
         if noise:
             traces[rows] += noise * random.standard_normal((len(rows), time.count), "f4")
     geometry = {
@@ -91,7 +97,12 @@ def _waves_in(layers: Layers, sources: Array, receivers: Array) -> list[tuple[Ar
     waves = [(path / layers.velocities[0], 3 * spreading)]
     for boundary, (upper, lower) in enumerate(zip(layers.velocities, layers.velocities[1:], strict=False)):
         waves.append((layers.head_wave(boundary, sources, receivers), spreading))
-        waves.append((layers.reflection(boundary, sources, receivers), 3 * spreading * (lower - upper) / (lower + upper)))
+        waves.append(
+            (
+                layers.reflection(boundary, sources, receivers),
+                3 * spreading * (lower - upper) / (lower + upper),
+            )
+        )
     return waves
 
 
@@ -101,5 +112,10 @@ def _listed_events(
     try:
         events = list(zip(*np.broadcast_arrays(np.asarray(moveout), t0, speeds, amplitude), strict=True))
     except ValueError:
-        raise VelanError("t0, velocity, moveout and amplitude differ in length; give one value, or one an event") from None
-    return [(travel_time(kind, start, offsets, speed, k), np.full(len(offsets), size)) for kind, start, speed, size in events]
+        raise VelanError(
+            "t0, velocity, moveout and amplitude differ in length; give one value, or one an event"
+        ) from None
+    return [
+        (travel_time(kind, start, offsets, speed, k), np.full(len(offsets), size))
+        for kind, start, speed, size in events
+    ]

@@ -48,7 +48,9 @@ def neighbours_say(residuals: Array, errors: Array) -> tuple[Array, Array]:
     return middle, np.where(inside.sum(axis=1) >= 3, spread, np.inf)
 
 
-def expected_times(sources: Array, receivers: Array, times: Array, weights: Array, period: float) -> tuple[Array, float]:
+def expected_times(
+    sources: Array, receivers: Array, times: Array, weights: Array, period: float
+) -> tuple[Array, float]:
     """Times that obey reciprocity and fit most of the picks, and the picks' scatter about them.
 
     Each is one curve of offset plus a delay at both ends. A place has the same delay whether a source
@@ -59,7 +61,9 @@ def expected_times(sources: Array, receivers: Array, times: Array, weights: Arra
     count = int(np.clip(np.ptp(receivers) / (usual_step(receivers) or 1) + 1, 2, MOST_NODES))
     nodes = np.linspace(receivers.min(), receivers.max(), count)
     ends = interpolation(sources, nodes) + interpolation(receivers, nodes)
-    ends = sparse.diags_array(np.clip(times / np.median(np.abs(times) + 1e-9), 0, 1)) @ ends  # near ones are shallow
+    ends = (
+        sparse.diags_array(np.clip(times / np.median(np.abs(times) + 1e-9), 0, 1)) @ ends
+    )  # near ones are shallow
     design = sparse.hstack([interpolation(offsets, knots), ends], format="csr")
     rough = np.diff(np.eye(count), axis=0)
     damping = 1e-6 * np.eye(design.shape[1])

@@ -45,7 +45,9 @@ def firstbreak(
     usable = require_placed(geometry, len(data)) & (numbers(geometry, "live") != 0)
     usable &= np.isfinite(data).all(axis=1) & (data != data[:, :1]).any(axis=1)
     if not usable.any() or time.count < 2 * tracking.PERIOD or time.end <= 0:
-        raise VelanError("there is nothing to pick: the traces are dead, too short or end before the shot; check them")
+        raise VelanError(
+            "there is nothing to pick: the traces are dead, too short or end before the shot; check them"
+        )
     if frequency is not None and not 2 / (time.count * time.step) < frequency < 0.5 / time.step:
         raise VelanError(f"frequency={frequency:g} does not fit these traces; give it in Hz, or leave it out")
     picker = _Picker(data, time, geometry, usable, progress)
@@ -53,7 +55,9 @@ def firstbreak(
     onsets, contradicted = picker.pick(period)
     clear = usable & _is_clear(onsets)
     kept = clear & ~contradicted
-    note(f"picked {kept.sum()} of {counted(len(data), 'trace')}; the first arrivals are near {1 / period:.0f} Hz")
+    note(
+        f"picked {kept.sum()} of {counted(len(data), 'trace')}; the first arrivals are near {1 / period:.0f} Hz"
+    )
     for reason, rows in (
         ("dead or without a position", ~usable),
         ("no onset stands out from the noise", usable & ~clear),
@@ -66,7 +70,9 @@ def firstbreak(
     if not kept.any():
         raise VelanError("no first break stands out from the noise; check the records and their geometry")
     if kept.sum() < 0.7 * usable.sum():
-        warn(f"only {kept.sum()} of {usable.sum()} live traces could be picked; look at the records and their geometry")
+        warn(
+            f"only {kept.sum()} of {usable.sum()} live traces could be picked; look at the records and their geometry"
+        )
     picks = {name: numbers(geometry, name) for name in ("source_distance", "receiver_distance")}
     picks |= {"time": onsets.times.round(6), "time_error": onsets.errors.round(6), "offset": picker.offsets}
     carried = ["shot", *(f"{end}_{name}" for name in CARRIED for end in ("source", "receiver"))]
@@ -79,11 +85,19 @@ def _is_clear(onsets: Onsets) -> Array:
 
 class _Picker:
     def __init__(
-        self, data: Array, time: Axis, geometry: Table, usable: Array, progress: Callable[[int, int], None] | None
+        self,
+        data: Array,
+        time: Axis,
+        geometry: Table,
+        usable: Array,
+        progress: Callable[[int, int], None] | None,
     ) -> None:
         self.data, self.time, self.usable, self.progress = data, time, usable, progress
         self.offsets, self.shots = offsets_of(geometry), shots_of(geometry)
-        self.sources, self.receivers = numbers(geometry, "source_distance"), numbers(geometry, "receiver_distance")
+        self.sources, self.receivers = (
+            numbers(geometry, "source_distance"),
+            numbers(geometry, "receiver_distance"),
+        )
         self.channels = np.nan_to_num(numbers(geometry, "channel"))
         self.heights = numbers(geometry, "receiver_elevation")
         self.signs = np.ones(len(data))
@@ -103,7 +117,9 @@ class _Picker:
         for _ in range(3):
             onsets = self._follow(sides, period)
             if np.any(clear := _is_clear(onsets)):
-                period = float(np.clip(4 * np.median(onsets.rises[clear]), max(limits[0], period / 2), limits[1]))
+                period = float(
+                    np.clip(4 * np.median(onsets.rises[clear]), max(limits[0], period / 2), limits[1])
+                )
         return period
 
     def pick(self, period: float) -> tuple[Onsets, Array]:
@@ -115,11 +131,18 @@ class _Picker:
         onsets = self._follow(self.sides, period, guide, self._latest(onsets, period))
         expected, scatter = self._expected(onsets, period)
         times, errors = onsets.times.copy(), onsets.errors.copy()
-        contradicted = times < np.abs(self.offsets) / FASTEST_ROCK - period / 8
+        # Cross-talk from the trigger breaks sooner than any wave on the line could.
+        paces = (times / np.maximum(np.abs(self.offsets), 1e-3))[_is_clear(onsets)]
+        fastest = max(np.quantile(paces, 0.2) / 4 if len(paces) else 0, 1 / FASTEST_ROCK)
+        contradicted = times < np.abs(self.offsets) * fastest
         contradicted |= times > self._latest(onsets, period)
         is_strong = onsets.strengths >= STRONG
-        if has_peers:  # the expected times are smooth, so a plain onset may differ from them by more than a faint one
-            contradicted |= np.abs(times - expected) > np.where(is_strong, 2, 1) * max(period / 3, 4 * scatter)
+        if (
+            has_peers
+        ):  # the expected times are smooth, so a plain onset may differ from them by more than a faint one
+            contradicted |= np.abs(times - expected) > np.where(is_strong, 2, 1) * max(
+                period / 3, 4 * scatter
+            )
         for rows in self.sides:
             residuals, spread = neighbours_say((times - expected)[rows], errors[rows])
             miss = expected[rows] + residuals - times[rows]
@@ -131,7 +154,13 @@ class _Picker:
             errors[rows] = np.hypot(errors[rows], np.minimum(np.abs(miss), period) * np.sqrt(share) / 2)
         return onsets._replace(times=times, errors=errors), contradicted
 
-    def _follow(self, sides: list[Array], period: float, guide: tuple[Array, float] | None = None, latest: Array | None = None) -> Onsets:
+    def _follow(
+        self,
+        sides: list[Array],
+        period: float,
+        guide: tuple[Array, float] | None = None,
+        latest: Array | None = None,
+    ) -> Onsets:
         found = np.full((len(Onsets._fields), len(self.data)), np.nan)
         for done, rows in enumerate(sides):
             if self.progress:
@@ -147,7 +176,9 @@ class _Picker:
             if guide:
                 width = max(period / 4, 2 * guide[1])
                 scores += 0.5 * np.exp(-0.5 * ((times - guide[0][rows, None]) / width) ** 2)
-            found[:, rows] = find_onsets(traces, time, tracking.best_path(scores, times, offsets), period, sign)
+            found[:, rows] = find_onsets(
+                traces, time, tracking.best_path(scores, times, offsets), period, sign
+            )
         return Onsets(*found)
 
     def _conditioned(self, rows: Array, period: float) -> tuple[Array, Axis]:
@@ -173,7 +204,10 @@ class _Picker:
             signs = onsets.signs[rows] * (onsets.strengths[rows] >= STRONG)
             around = ndimage.convolve1d(signs, [1, 1, 0, 1, 1], mode="constant")
             votes[rows] = signs * np.sign(around) * (np.abs(around) >= 2)
-        for key in (self.channels, np.nan_to_num(self.receivers)):  # a roll-along spread may move either fault
+        for key in (
+            self.channels,
+            np.nan_to_num(self.receivers),
+        ):  # a roll-along spread may move either fault
             group = np.unique(key, return_inverse=True)[1]
             against, cast = np.bincount(group, votes < 0), np.bincount(group, votes != 0)
             self.signs[((against > 0.75 * cast) & (against >= np.bincount(group) / 3))[group]] = -1
@@ -191,7 +225,9 @@ class _Picker:
         latest, clear = np.full(len(self.data), np.inf), _is_clear(onsets)
         for rows in self.sides:
             side = Onsets(*(values[rows] for values in onsets))
-            latest[rows] = latest_times(np.abs(self.offsets[rows]), self.heights[rows], side, clear[rows], period)
+            latest[rows] = latest_times(
+                np.abs(self.offsets[rows]), self.heights[rows], side, clear[rows], period
+            )
         return latest
 
     def _expected(self, onsets: Onsets, period: float) -> tuple[Array, float]:

@@ -67,7 +67,9 @@ def _cut(traces: Array, time: Axis, centres: Array, period: float) -> tuple[Arra
     windows -= windows[:, (LAGS >= -0.5) & (LAGS < -0.15)].mean(axis=1, keepdims=True)
     windows /= np.maximum(np.abs(windows[:, SIGNAL]).max(axis=1, keepdims=True), 1e-300)
     # Noise that is much slower than the arrival hardly hides it.
-    noise = np.sqrt(np.mean((windows[:, NOISE] - np.roll(windows, PERIOD // 4, axis=1)[:, NOISE]) ** 2, axis=1) / 1.5)
+    noise = np.sqrt(
+        np.mean((windows[:, NOISE] - np.roll(windows, PERIOD // 4, axis=1)[:, NOISE]) ** 2, axis=1) / 1.5
+    )
     return windows, np.clip(1 / np.maximum(noise, 1e-3), 0.1, None)
 
 
@@ -120,5 +122,7 @@ def _first_swing(window: Array, usual_sign: float) -> tuple[float, float, float]
     base = max(swing[foot], 0.0)
     flank = np.maximum.accumulate(swing[foot : peak + 1])
     share = np.clip(3 * noise / max(swing[peak], 1e-9), 0.06, 0.3)
-    low, high = np.interp(base + np.array([share, share + 0.25]) * (swing[peak] - base), flank, LAGS[foot : peak + 1])
+    low, high = np.interp(
+        base + np.array([share, share + 0.25]) * (swing[peak] - base), flank, LAGS[foot : peak + 1]
+    )
     return low - (high - low) * share / 0.25, LAGS[peak], sign

@@ -68,7 +68,9 @@ def require_placed(geometry: Table, trace_count: int) -> Array:
         )
     placed = np.isfinite(offsets_of(geometry) + numbers(geometry, "receiver_distance"))
     if not placed.any():
-        raise VelanError("the traces have no positions; give spread= with file, source_distance, first_receiver, spacing")
+        raise VelanError(
+            "the traces have no positions; give spread= with file, source_distance, first_receiver, spacing"
+        )
     if not placed.all():
         note(f"left out {counted(np.sum(~placed), 'trace')} without positions")
     return placed

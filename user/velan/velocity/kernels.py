@@ -77,7 +77,15 @@ def _classic(measure: int, stacked: float, energy: float, fold: float) -> float:
 
 @inlined
 def _mean(
-    measure: int, total: float, size: float, width: int, live: Array, fold: float, index: Array, out: int, samples: int
+    measure: int,
+    total: float,
+    size: float,
+    width: int,
+    live: Array,
+    fold: float,
+    index: Array,
+    out: int,
+    samples: int,
 ) -> float:
     """From ΣΣf and ΣΣ|f|."""
     if measure == MEANAMP:
@@ -91,7 +99,15 @@ def _mean(
 
 @compiled
 def scan_running(
-    measure: int, panel: Array, live: Array, fold: Array, index: Array, fraction: Array, nb: int, work: Array, result: Array
+    measure: int,
+    panel: Array,
+    live: Array,
+    fold: Array,
+    index: Array,
+    fraction: Array,
+    nb: int,
+    work: Array,
+    result: Array,
 ) -> None:
     """Measures that need only sums over traces, which the window then sums along the corrected time."""
     traces, outputs = index.shape
@@ -118,7 +134,9 @@ def scan_running(
             first += load(work, 0, near)
             second += load(work, 1, near)
         if is_mean:
-            value = _mean(measure, first, second, 2 * nb + 1, live, load(fold, 0, 0), index, out, panel.shape[1] - 2)
+            value = _mean(
+                measure, first, second, 2 * nb + 1, live, load(fold, 0, 0), index, out, panel.shape[1] - 2
+            )
         else:
             value = _classic(measure, first, second, load(fold, 0, 0))
         store(result, 0, out, value)
@@ -133,7 +151,15 @@ def correct(panel: Array, index: Array, fraction: Array, corrected: Array) -> No
 
 @compiled
 def scan_fixed(
-    measure: int, panel: Array, live: Array, fold: Array, index: Array, fraction: Array, nb: int, work: Array, result: Array
+    measure: int,
+    panel: Array,
+    live: Array,
+    fold: Array,
+    index: Array,
+    fraction: Array,
+    nb: int,
+    work: Array,
+    result: Array,
 ) -> None:
     """Windows of consecutive samples about each trace's arrival."""
     traces, outputs = index.shape

@@ -1,0 +1,95 @@
+"""The picks that an interpretation can use, and why the others cannot be."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from velan.arrays import Array, Table, numbers, require_columns, row_count
+from velan.diagnostics import VelanError
+from velan.survey.checks import FASTEST_ROCK, SLOWEST_SOIL
+from velan.survey.sort import offsets_of, shots_of
+from velan.survey.stations import Line
+
+USED = "used"
+MOST_LAYERS = 4
+FEWEST_PICKS = 5
+
+
+@dataclass(frozen=True)
+class Arrivals:
+    """One value a usable pick, in order of shot and receiver."""
+
+    rows: Array  # in the picks table
+    shots: Array  # from 0
+    sources: Array
+    receivers: Array
+    offsets: Array  # unsigned
+    climbs: Array  # the receiver's height above the source
+    times: Array
+    errors: Array  # 0 where none is stated
+    branches: Array  # 0 for the direct wave; -1 where the user does not say
+
+    @property
+    def shot_positions(self) -> Array:
+        return self.sources[np.unique(self.shots, return_index=True)[1]]
+
+    @property
+    def is_forward(self) -> Array:
+        return self.receivers > self.sources
+
+
+def screen(picks: Table, line: Line) -> tuple[Arrivals, Array]:
+    """The usable picks, and a status for every row of the table."""
+    require_columns(picks, "picks", "source_distance", "receiver_distance", "time")
+    sources, receivers = numbers(picks, "source_distance"), numbers(picks, "receiver_distance")
+    times, layers, errors = numbers(picks, "time"), numbers(picks, "layer"), numbers(picks, "time_error")
+    offsets = np.abs(offsets_of(picks))
+    if np.any(wrong := ~np.isnan(layers) & ~np.isin(layers, range(MOST_LAYERS + 1))):
+        raise VelanError(
+            f"the picks name layer {layers[wrong][0]:g}; use 1 for the direct wave, up to {MOST_LAYERS}"
+        )
+    shots = shots_of(picks)
+    is_repeat = np.ones(row_count(picks), bool)
+    is_repeat[
+        np.unique(
+            np.nan_to_num(np.column_stack([shots, receivers, times, layers])), axis=0, return_index=True
+        )[1]
+    ] = False
+    reasons = {
+        "no time": ~np.isfinite(times),
+        "no position": ~np.isfinite(sources + receivers),
+        "on the source": offsets < 1e-3,
+        "not after the shot": times <= 0,
+        "repeated row": is_repeat,
+    }
+    status = np.select(list(reasons.values()), list(reasons), USED).astype(object)
+    rows = np.flatnonzero(status == USED)
+    if len(rows) < FEWEST_PICKS or len(np.unique(offsets[rows])) < 3 or len(np.unique(receivers[rows])) < 3:
+        raise VelanError(
+            f"only {len(rows)} picks are usable, at too few places to show a refractor; "
+            f"give at least {FEWEST_PICKS} with times after the shot, on 3 or more receivers and offsets"
+        )
+    speed = np.median(offsets[rows] / times[rows])
+    if speed < SLOWEST_SOIL / 2:
+        raise VelanError(
+            f"the picks imply {speed:.2g} m/s; give seconds and metres, or head the column 'time (ms)' for milliseconds"
+        )
+    if speed > 1.5 * FASTEST_ROCK:
+        raise VelanError(f"the picks imply {speed:.0f} m/s, faster than any rock; give seconds and metres")
+    if np.any(errors[rows] < 0) or np.median(np.nan_to_num(errors[rows]) / times[rows]) > 1:
+        raise VelanError(
+            "time_error is negative or larger than the times; give one standard deviation in seconds"
+        )
+    rows = rows[np.lexsort((times[rows], receivers[rows], shots[rows], sources[rows]))]
+    arrivals = Arrivals(
+        rows,
+        np.cumsum(np.diff(shots[rows], prepend=shots[rows[0]]) != 0),
+        sources[rows],
+        receivers[rows],
+        offsets[rows],
+        np.nan_to_num(line.elevation_at(receivers[rows]) - line.elevation_at(sources[rows])),
+        times[rows],
+        np.nan_to_num(errors[rows]),
+        np.nan_to_num(layers[rows]).astype(int) - 1,
+    )
+    return arrivals, status

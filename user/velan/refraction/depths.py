@@ -1,0 +1,95 @@
+"""Depths under every station, and how far they can be trusted."""
+
+import numpy as np
+
+from velan.arrays import Array
+from velan.interpolation import interpolation
+from velan.refraction.delays import Pairs
+from velan.refraction.fit import Fit
+from velan.refraction.flat import strip, vertical_slowness
+from velan.refraction.prior import weighted_rows
+
+TRIALS = 200
+# Waves run along the top of a layer, but its depth is crossed downwards. These are the shares by which
+# the two velocities are allowed to differ: in any layer, and in one that the picks hardly sample.
+VELOCITY_DOUBT, UNSAMPLED_DOUBT = 0.02, 0.25
+
+
+class Section:
+    """Arrays are refractors × stations, or layers × stations."""
+
+    def __init__(self, fit: Fit, stations: Array, method: str, xy: float | None) -> None:
+        self.fit, self.stations, self.method = fit, stations, method
+        model = fit.model
+        self._to_stations = interpolation(stations, model.nodes)
+        self.pairs = [Pairs(fit, branch, stations) for branch in range(1, model.layers)]
+        self.spacings = [
+            (self._best_spacing(layer) if xy is None else xy) if method == "grm" else 0.0
+            for layer in range(1, model.layers)
+        ]
+        self._uprightness = 1 / np.cos(model.dips(fit.unknowns))[:, None]
+        self.slownesses = self._slownesses(fit.unknowns)
+        self.plus_times = self._plus_times(fit.unknowns, fit.residuals)
+        self.depths = np.maximum.accumulate(
+            np.maximum(self._depths(self.plus_times, self.slownesses), 0), axis=0
+        )
+
+    def errors(self, velocity_doubts: Array) -> tuple[Array, Array]:
+        """The deviations of depth and velocity, by repeating the work on picks with fresh, seeded noise."""
+        fit, random = self.fit, np.random.default_rng(0)
+        noise = random.standard_normal((len(fit.residuals), TRIALS))
+        kinship = fit.correlation * fit.follows
+        for row in np.flatnonzero(kinship):
+            noise[row] = kinship[row] * noise[row - 1] + np.sqrt(1 - kinship[row] ** 2) * noise[row]
+        noise *= fit.deviations[:, None]
+        prior = weighted_rows(fit.beliefs)[0]
+        pull = fit.derivatives.T @ (fit.design.T @ (fit.fitted_weights[:, None] * noise))
+        shifts = fit.covariance @ (pull + prior.T @ random.standard_normal((prior.shape[0], TRIALS)))
+        residuals = noise - fit.design @ (fit.derivatives @ shifts)
+        small = 0.01  # errors are carried linearly, so only a small part of each is applied
+        centre = self._depths(self.plus_times, self.slownesses)
+        depths, slownesses = [], []
+        for shift, residual in zip(small * shifts.T, small * residuals.T, strict=True):
+            unknowns = fit.unknowns + shift
+            slownesses.append(self._slownesses(unknowns) - self.slownesses)
+            depths.append(
+                self._depths(self._plus_times(unknowns, fit.residuals + residual), self._slownesses(unknowns))
+                - centre
+            )
+        variances = np.mean(np.square(depths), axis=0)
+        for doubts in np.diag(velocity_doubts):
+            variances += (
+                self._depths(self.plus_times, self.slownesses * (1 + small * doubts[:, None])) - centre
+            ) ** 2
+        return np.sqrt(variances) / small, np.sqrt(
+            np.mean(np.square(slownesses), axis=0)
+        ) / small / self.slownesses**2
+
+    def _slownesses(self, unknowns: Array) -> Array:
+        return self.fit.model.slownesses(unknowns) @ self._to_stations.T
+
+    def _plus_times(self, unknowns: Array, residuals: Array) -> Array:
+        model = self.fit.model
+        delays = model.delays(unknowns)
+        times = 2 * delays @ self._to_stations.T
+        if self.method in ("plusminus", "grm"):
+            for row, (pairs, xy) in enumerate(zip(self.pairs, self.spacings, strict=True)):
+                apart = sum(
+                    np.interp(self.stations + shift, model.nodes, delays[row]) for shift in (-xy / 2, xy / 2)
+                )
+                times[row] = np.where(pairs.is_reversed, apart, times[row]) + pairs.plus_residuals(
+                    residuals, xy
+                )
+        return times
+
+    def _depths(self, plus_times: Array, slownesses: Array) -> Array:
+        return np.cumsum(strip(plus_times / 2, slownesses), axis=0) * self._uprightness
+
+    def _best_spacing(self, refractor: int) -> float:
+        """XY at which the forward and the reverse ray leave the refractor at one point."""
+        flat = self.fit.flat
+        thicknesses = strip(flat.intercepts[1:] / 2, flat.slownesses)[:refractor]
+        tangents = flat.slownesses[refractor] / vertical_slowness(
+            flat.slownesses[:refractor], flat.slownesses[refractor]
+        )
+        return float(2 * thicknesses @ tangents)

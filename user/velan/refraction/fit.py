@@ -1,0 +1,154 @@
+"""Fitting the layered model to all picks at once, robustly, with each pick on the branch that arrives first."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy import linalg, sparse
+
+from velan.arrays import Array, robust_deviation
+from velan.refraction.flat import Branches
+from velan.refraction.model import Model
+from velan.refraction.prior import beliefs_about, weighted_rows
+
+MOST_STEPS = 30
+# Picks are taken to scatter as Student's t with this many degrees of freedom, so a wild one pulls little.
+FREEDOM = 5.0
+WILD = 5.0
+LEAST_SCATTER = 1e-4
+SHOT_IS_MISTIMED = 4.0
+
+
+class Fit:
+    """The unknowns that explain the picks, with their covariance. `branches` and `residuals` go by pick."""
+
+    def __init__(
+        self, model: Model, guess: Branches, v1: float | None = None, is_plane: bool = False
+    ) -> None:
+        self.model, self.arrivals = model, model.arrivals
+        self.unknowns = start = model.start(guess)
+        self.mistimed = np.zeros(len(model.index.triggers), bool)
+        self._leverage = 0.0
+        self._compare()
+        self._free_mistimed_shots(grossly=True)
+        for is_last in (False, True):
+            self.beliefs = beliefs_about(model, start, self.mistimed, v1, is_plane)
+            self._converge()
+            if is_last or not self._free_mistimed_shots(grossly=False):
+                break
+
+    @property
+    def is_wild(self) -> Array:
+        return np.abs(self.residuals) > WILD * self.deviations
+
+    @property
+    def velocities(self) -> Array:
+        return 1 / self.model.slownesses(self.unknowns).mean(axis=1)
+
+    @property
+    def flat(self) -> Branches:
+        """The line's mean layers."""
+        return Branches(1 / self.velocities, np.append(0, 2 * self.model.delays(self.unknowns).mean(axis=1)))
+
+    @property
+    def follows(self) -> Array:
+        """Whether each pick is next in line to the one before it, on the same side of the same shot."""
+        side = 2 * self.arrivals.shots + self.arrivals.is_forward
+        return np.diff(side, prepend=-1) == 0
+
+    @property
+    def correlation(self) -> float:
+        """Of neighbouring picks' residuals, which makes them worth fewer than their number."""
+        scaled = np.clip(self.residuals / self.deviations, -3, 3)
+        together = np.sum((scaled * np.roll(scaled, 1))[self.follows])
+        return float(np.clip(together / (np.sum(scaled**2) + 1e-9), 0, 0.8))
+
+    @property
+    def redundancy(self) -> float:
+        """How many picks tell as much as one independent pick."""
+        return (1 + self.correlation) / (1 - self.correlation)
+
+    @cached_property
+    def log_evidence(self) -> float:
+        """How probable the picks are under this number of layers, but for a constant."""
+        misfit = (FREEDOM + 1) / 2 * np.log1p((self.residuals / self.deviations) ** 2 / FREEDOM) + np.log(
+            self.deviations
+        )
+        prior, wanted = weighted_rows(self.beliefs)
+        shrinkage = np.linalg.slogdet((prior.T @ prior).toarray())[1] + np.linalg.slogdet(self.covariance)[1]
+        return float(-misfit.sum() - np.sum((prior @ self.unknowns - wanted) ** 2) / 2 + shrinkage / 2)
+
+    def _compare(self) -> None:
+        arrivals, times = self.arrivals, self.model.branch_times(self.unknowns)
+        self.branches = np.where(arrivals.branches >= 0, arrivals.branches, np.argmin(times, axis=0))
+        self.residuals = arrivals.times - times[self.branches, np.arange(len(self.branches))]
+        # What the stated errors leave unexplained is the model's own error; it differs from layer to layer.
+        stretched = self.residuals / np.sqrt(1 - self._leverage)
+        overall = robust_deviation(stretched)
+        self.deviations = np.empty(len(stretched))
+        for branch in np.unique(self.branches):
+            rows = self.branches == branch
+            clipped = np.minimum(np.abs(stretched[rows]), 3 * max(robust_deviation(stretched[rows]), overall))
+            variance = (np.sum(clipped**2) + 5 * overall**2) / (rows.sum() + 5)
+            extra = max(variance - np.median(arrivals.errors[rows]) ** 2, LEAST_SCATTER**2)
+            self.deviations[rows] = np.sqrt(arrivals.errors[rows] ** 2 + extra)
+        self.weights = (
+            (FREEDOM + 1) / (FREEDOM + (self.residuals / self.deviations) ** 2) / self.deviations**2
+        )
+
+    def _converge(self) -> None:
+        model = self.model
+        for count in range(MOST_STEPS):
+            self.design, self.derivatives = (
+                model.design(self.unknowns, self.branches),
+                model.term_derivatives(self.unknowns),
+            )
+            weights = self.fitted_weights = self.weights
+            weighted = self.design.T @ sparse.diags_array(weights)
+            information = self.derivatives.T @ (self.derivatives.T @ (weighted @ self.design).toarray()).T
+            prior, wanted = weighted_rows(self.beliefs)
+            self.covariance = _inverse(information + (prior.T @ prior).toarray())
+            slope = self.derivatives.T @ (weighted @ self.residuals) + prior.T @ (
+                wanted - prior @ self.unknowns
+            )
+            step = self.covariance @ slope
+            # Short steps let the picks change branch on the way; later, half steps stop them flitting.
+            step *= min(
+                1 if count < 12 else 0.5, 0.2 / max(np.abs(model.parts(step).log_slownesses).max(), 1e-9)
+            )
+            self.unknowns = self.unknowns + step
+            depths = model.parts(self.unknowns).depths
+            depths[:] = np.maximum.accumulate(np.maximum(depths, 0), axis=0)
+            self._leverage = min(np.sum(self.covariance * information) / len(weights), 0.8)
+            for belief in self.beliefs:
+                belief.learn(self.unknowns, self.covariance)
+            self._compare()
+            if count > 5 and np.max(np.abs(step) / np.sqrt(np.diag(self.covariance))) < 0.1:
+                break
+
+    def _free_mistimed_shots(self, grossly: bool) -> bool:
+        """Let a shot that is early or late throughout find its own time zero, and say if there was one."""
+        shots, triggers = self.arrivals.shots, self.model.parts(self.unknowns).triggers
+        if len(triggers) < 3:  # of two shots, either may be the wrong one
+            return False
+        misses = np.array([np.median(self.residuals[shots == shot]) for shot in range(len(triggers))])
+        scatter = max(
+            robust_deviation(self.residuals - misses[shots]),
+            np.median(self.arrivals.errors),
+            2 * LEAST_SCATTER,
+        )
+        lateness = misses + triggers
+        if grossly:
+            scatter = max(scatter, robust_deviation(lateness - np.median(lateness)))
+        found = (np.abs(lateness - np.median(lateness)) > SHOT_IS_MISTIMED * scatter) & ~self.mistimed
+        found &= np.bincount(shots) >= 3
+        self.mistimed |= found
+        triggers[found] = lateness[found]
+        self._compare()
+        return bool(found.any())
+
+
+def _inverse(matrix: Array) -> Array:
+    """Scaled first, since seconds and metres differ by many powers of ten."""
+    scale = np.diag(matrix) ** -0.5
+    scaled = matrix * np.outer(scale, scale) + 1e-13 * np.eye(len(scale))
+    return linalg.cho_solve(linalg.cho_factor(scaled), np.diag(scale)) * scale[:, None]
