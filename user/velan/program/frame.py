@@ -50,7 +50,7 @@ class Program:
         messages = _Messages(self.name)
         start = sys.stdout.buffer.tell() if is_regular(sys.stdout.buffer) else None
         try:
-            self._run(words, messages)
+            closing_words = self._run(words, messages)
         except BrokenPipeError:
             _discard_output(None)
             return 128 + signal.SIGPIPE
@@ -61,9 +61,11 @@ class Program:
             messages.show(_explain(error))
             return 130 if isinstance(error, KeyboardInterrupt) else 1
         messages.show_all()
+        if closing_words:
+            print(closing_words.encode(errors="replace").decode())
         return 0
 
-    def _run(self, words: Sequence[str], messages: "_Messages") -> None:
+    def _run(self, words: Sequence[str], messages: "_Messages") -> str:
         with warnings.catch_warnings(), ExitStack() as cleanup:
             warnings.simplefilter("ignore")  # our libraries' chatter is no use to a user
             warnings.simplefilter("always", VelanWarning)
@@ -78,10 +80,12 @@ class Program:
             messages.show_all()  # a misspelt name may be the cause of an error to come
             log = cleanup.enter_context(replacing(keys["log"])) if keys.get("log") else None
             messages.shows_notes = log is None
-            self.body(Job(self.name, files, keys, cleanup), **values)
+            job = Job(self.name, files, keys, cleanup)
+            self.body(job, **values)
             sys.stdout.flush()
             if log:
                 log.write_text("".join(f"{line}\n" for line in messages.lines), "utf-8", errors="replace")
+        return job.closing_words
 
 
 def program(name: str, usage: str, example: str, takes_files: bool = False) -> Callable[[Body], Program]:

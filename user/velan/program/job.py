@@ -24,6 +24,7 @@ class Job:
         self.name = name
         self.files = files
         self.keys = keys
+        self.closing_words = ""  # printed last, after the warnings
         self._cleanup = cleanup
         self._named_outputs = cleanup.enter_context(ExitStack())
         self._history = Header()

@@ -1,0 +1,74 @@
+import sys
+from pathlib import Path
+from typing import Annotated, Literal
+
+from velan.arrays import Array, Axis, Table
+from velan.diagnostics import require_choice
+from velan.formats.files import path_of
+from velan.program.frame import program
+from velan.program.job import Job
+from velan.program.parameters import About
+
+FORMATS = ("pdf", "png", "svg")
+Kind = Literal["records", "peaklog", "contours", "track", "curves", "traveltimes", "plusminus", "section", "map"]
+
+
+@program(
+    "sfvelanplot",
+    "< input kind= > figure.pdf",
+    "sfvelanplot < shots.rsf kind=records geometry=geometry.csv picks=picks.csv > records.pdf\n"
+    "sfvelanplot < spectra.rsf kind=curves threshold=mean gathers=3 > spectrum.png",
+)
+def main(
+    job: Job,
+    *,
+    kind: Annotated[Kind, About("kind of figure")],
+    geometry: Annotated[Path | None, About("geometry table, for records")] = None,
+    picks: Annotated[Path | None, About("picks to mark on records")] = None,
+    refractor: Annotated[Path | None, About("refractor table, whose layers are marked on spectra")] = None,
+    watertable: Annotated[Path | None, About("watertable table, to mark on the section")] = None,
+    boreholes: Annotated[Path | None, About("boreholes to mark on the map")] = None,
+    gathers: Annotated[list[int] | None, About("shots or spectra to draw, from 1; by default an even spread")] = None,
+    threshold: Annotated[
+        Literal["none", "mean", "high"], About("level under which a spectrum is hidden; high is (mean + maximum)/2")
+    ] = "none",
+    tmax: Annotated[float | None, About("last time to draw")] = None,
+    title: Annotated[str | None, About("title")] = None,
+    png: Annotated[Path | None, About("file to write the figure to as well, as PNG")] = None,
+) -> None:
+    """Draw a figure, as PDF, PNG or SVG by the output's name or format=.
+
+    The input is traces for records; a spectrum for peaklog, contours, track and curves; the picks table
+    for traveltimes; the refractor table for plusminus and section; and the watertable table for map.
+    """
+    from velan.plot.kinds import TABLE_OF, rendered, velanplot
+
+    target = path_of(sys.stdout.buffer)
+    suffix = target.suffix[1:].lower() if target else ""
+    form = job.keys.get("format") or (suffix if suffix in FORMATS else "pdf")
+    require_choice("format", form, FORMATS)
+    data: Table | Array
+    axes: list[Axis] = []
+    if kind in TABLE_OF:
+        data = job.read_table(TABLE_OF[kind])
+    else:
+        reader = job.open_rsf()
+        data, axes = reader.read_all(), reader.header.axes
+    figure = velanplot(
+        kind,
+        data,
+        axes,
+        geometry=job.optional_table("geometry", geometry),
+        picks=job.optional_table("picks", picks),
+        refractors=job.optional_table("refractor", refractor),
+        watertable=job.optional_table("watertable", watertable),
+        boreholes=job.optional_table("boreholes", boreholes),
+        gathers=gathers,
+        threshold=threshold,
+        tmax=tmax,
+        title=title,
+    )
+    content = rendered(figure, form)
+    if png:
+        job.output(png).write(rendered(figure, "png"))
+    job.output().write(content)

@@ -1,0 +1,41 @@
+import tempfile
+from pathlib import Path
+from typing import Annotated
+
+from velan.program.frame import program
+from velan.program.job import Job
+from velan.program.parameters import About
+
+
+@program(
+    "sfvelanreport",
+    "FILE… < watertable.csv > report.pdf",
+    "sfvelanreport Fig/section.pdf Fig/map.pdf *.log refractor=refractor.csv < watertable.csv > report.pdf",
+    takes_files=True,
+)
+def main(
+    job: Job,
+    *,
+    refractor: Annotated[Path | None, About("refractor table, for the list of layers")] = None,
+    crs: Annotated[str | None, About("coordinate system, to name in the report")] = None,
+) -> None:
+    """Write the report of one line, as PDF.
+
+    Each FILE is a figure (PDF, PNG or SVG) or a program's log=, whose warnings go on the first page.
+    """
+    from velan.report.document import velanreport
+
+    files = [Path(name) for name in job.files]
+    figures = {file.stem: file for file in files if file.suffix.lower() in (".pdf", ".png", ".svg")}
+    logs = [file.read_text("utf-8", errors="replace") for file in files if file not in figures.values()]
+    with tempfile.TemporaryDirectory() as folder:
+        made = Path(folder, "report.pdf")
+        velanreport(
+            made,
+            job.read_table("watertable"),
+            refractors=job.optional_table("refractor", refractor),
+            figures=figures,
+            messages=[line for log in logs for line in log.splitlines()],
+            crs=crs,
+        )
+        job.output().write(made.read_bytes())

@@ -1,0 +1,41 @@
+from pathlib import Path
+from typing import Annotated
+
+from velan.hydro.watertable import FASTEST, SLOWEST, watertable
+from velan.program.frame import program
+from velan.program.job import Job
+from velan.program.parameters import About
+
+
+@program(
+    "sfwatertable",
+    "< refractor.csv stations= > watertable.csv",
+    "sfwatertable < refractor.csv stations=geometry.csv boreholes=wells.csv line=north > watertable.csv",
+)
+def main(
+    job: Job,
+    *,
+    stations: Annotated[Path | None, About("stations, geometry or picks table, for map coordinates")] = None,
+    boreholes: Annotated[Path | None, About("table of measured water depths")] = None,
+    review: Annotated[Path | None, About("table of a reviewer's decisions")] = None,
+    line: Annotated[str, About("name of the line")] = "line",
+    crs: Annotated[str | None, About("coordinate system of the map, such as EPSG:27700")] = None,
+    vmin: Annotated[float, About("least velocity of saturated ground", above=0)] = SLOWEST,
+    vmax: Annotated[float, About("greatest velocity of saturated ground", above=0)] = FASTEST,
+) -> None:
+    """Decide which refractor, if any, is the water table.
+
+    Velocity alone makes a refractor possible; it is water only near a borehole that agrees. Where no
+    refractor is water-like, the depth is left empty and the evidence column says why.
+    """
+    table = watertable(
+        job.read_table("refractor"),
+        stations=job.optional_table("stations", stations),
+        boreholes=job.optional_table("boreholes", boreholes),
+        review=job.optional_table("review", review),
+        line=line,
+        crs=crs,
+        vmin=vmin,
+        vmax=vmax,
+    )
+    job.write_table(table)

@@ -1,0 +1,120 @@
+"""Flow, Result and End for an SConstruct: Madagascar's `rsf.proj` where it imports, else plain SCons.
+
+    from velan.flow import *
+
+    Flow("gather", None, "shotsynth t0=0.1 velocity=900 wavelet=ricker")
+    Flow("spectrum", "gather", "cohscan v0=500 dv=10 nv=100")
+    Result("spectrum", "velanplot kind=contours")
+    End()
+"""
+
+import hashlib
+import os
+import re
+import sysconfig
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from SCons.Errors import UserError
+from SCons.Script import DefaultEnvironment, Environment
+
+from velan.diagnostics import VelanError
+from velan.formats.files import expand
+from velan.program.catalogue import program_names
+
+try:
+    import rsf.proj as _madagascar
+except ImportError:
+    _madagascar = None
+
+__all__ = ["Checksums", "End", "Flow", "Input", "Result", "Text"]
+
+Names = str | Sequence[str] | None
+
+if _madagascar:
+    _project = _madagascar.project
+else:
+    DefaultEnvironment(tools=[])  # looking for compilers takes longer than most steps
+    _project = Environment(tools=[], ENV={})
+_project["ENV"] = dict(os.environ) | dict(_project["ENV"])
+_project.PrependENVPath("PATH", sysconfig.get_path("scripts"))
+_inputs: dict[str, list[Path]] = {}
+
+
+def Flow(target: Names, source: Names, flow: str, stdout: int = 1, stdin: int = 1, **options: Any) -> Any:
+    """Make `target` from `source`. A name without a dot is an RSF file, and programs may drop their sf.
+
+    The first source is standard input unless `stdin=0`. The first target is standard output, unless
+    `stdout` is 0 (discard it) or -1 (leave it). The others are ${SOURCES[n]} and ${TARGETS[n]}.
+    """
+    ours = "|".join(program_names())
+    command = re.sub(rf"(^|\||&&)\s*({ours})(?=\s|\||$)", r"\1 sf\2", flow).strip()
+    targets, sources = _files(target), _files(source)
+    if _madagascar:
+        nodes = _project.Flow(targets, sources, command, stdout=stdout, stdin=stdin, **options)
+    else:
+        command = " ".join(command.split()) + {1: " > $TARGET", 0: " > /dev/null"}.get(stdout, "")
+        nodes = _project.Command(targets, sources, ("< $SOURCE " if stdin and sources else "") + command)
+        _project.Default(nodes)
+        _project.Clean(nodes, [f"{name}@" for name in targets if name.endswith(".rsf")])
+    for word, files in _inputs.items():
+        if re.search(rf"(^|[\s=<]){re.escape(word)}(\s|$)", flow):
+            _project.Depends(nodes, _nodes(files))
+    return nodes
+
+
+def Result(target: str, source: Names, flow: str | None = None, **options: Any) -> Any:
+    """Draw Fig/`target`.pdf with velanplot; any other plot is Madagascar's. `source` defaults to `target`."""
+    source, flow = (target, str(source)) if flow is None else (source, flow)
+    if _madagascar and "velanplot" not in flow:
+        return _project.Result(target, source, flow, **options)
+    first, *others = target.split()
+    return Flow([f"Fig/{first}.pdf", *others], source, flow, **options)
+
+
+def End() -> None:
+    if _madagascar:
+        _project.End()
+
+
+def Text(text: str) -> str:
+    """A word that stands for this text in a flow, whatever spaces, quotes or signs it holds."""
+    if re.fullmatch(r"[\w.:/+-]*", text, re.ASCII):
+        return text
+    # The shell reads it from the environment, so nothing parses it. The name changes when the text does.
+    name = "VELAN_" + hashlib.sha256(os.fsencode(text)).hexdigest()[:12]
+    _project["ENV"][name] = text
+    return f'"$${name}"'
+
+
+def Input(path: str, optional: bool = False) -> str:
+    """As `Text`, for a file, folder or glob of yours. Flows that name it are rerun when it changes."""
+    if optional and not os.path.exists(path):
+        return ""
+    word = Text(f"./{path}" if "=" in path and not os.path.isabs(path) else path)
+    try:
+        _inputs[word] = expand(path)
+    except VelanError as error:
+        raise UserError(str(error)) from None
+    return word
+
+
+def Checksums(target: str) -> Any:
+    """List the SHA-256 of every `Input` so far, as sha256sum does."""
+    files = sorted({file for group in _inputs.values() for file in group})
+
+    def write(**_: object) -> None:
+        lines = [f"{hashlib.sha256(file.read_bytes()).hexdigest()}  {file}\n" for file in files]
+        Path(target).write_bytes(os.fsencode("".join(lines)))
+
+    return _project.Command(target, _nodes(files), _project.Action(write, "checksums > $TARGET"))
+
+
+def _files(names: Names) -> list[str]:
+    listed = names.split() if isinstance(names, str) else names or []
+    return [name if "." in name else f"{name}.rsf" for name in listed]
+
+
+def _nodes(files: list[Path]) -> list[Any]:
+    return [_project.fs.File(os.path.abspath(file)) for file in files]  # env.File would expand a $ in the name

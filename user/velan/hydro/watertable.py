@@ -1,0 +1,106 @@
+"""Which refractor, if any, is the water table."""
+
+import numpy as np
+
+from velan.arrays import Table, numbers, require_columns, row_count, select_rows
+from velan.diagnostics import VelanError, note, warn
+from velan.hydro.boreholes import weigh_boreholes
+from velan.hydro.review import apply_review
+from velan.hydro.summary import is_water_like, summarise
+from velan.survey.crs import parse_crs, to_crs
+from velan.survey.stations import GEOGRAPHIC, PROJECTED, line_from
+
+# Saturated ground is hardly slower than water itself, 1480 m/s; porous sandstone reaches the upper figure.
+SLOWEST, FASTEST = 1400.0, 2800.0
+
+
+def watertable(
+    refractors: Table,
+    *,
+    stations: Table | None = None,
+    boreholes: Table | None = None,
+    review: Table | None = None,
+    line: str = "line",
+    crs: str | None = None,
+    vmin: float = SLOWEST,
+    vmax: float = FASTEST,
+) -> Table:
+    """Interpret a refractor table, and return the watertable table, with a row for each station.
+
+    The candidate is the shallowest refractor as fast as saturated ground, under slower ground. On its
+    velocity alone it is `possible`; it is `water` only near a borehole that agrees. Where there is no
+    candidate, the depth is missing and `evidence` says why.
+
+    Parameters
+    ----------
+    stations : a stations, geometry or picks table, for map coordinates
+    review : decisions that overrule the result
+    crs : of the map. Longitude and latitude are put into it if it is projected
+    vmin, vmax : the velocities of saturated ground
+    """
+    require_columns(refractors, "refractor", "distance", "layer", "depth", "depth_error", "velocity_above", "velocity")
+    if not row_count(refractors) or not np.isfinite(numbers(refractors, "distance") + numbers(refractors, "layer")).all():
+        raise VelanError("the refractor table is empty, or has rows without distance or layer; make it with sfplusminus")
+    if not 0 < vmin < vmax:
+        raise VelanError(f"vmin={vmin:g} and vmax={vmax:g} leave no velocities between them; give vmin under vmax")
+    system = parse_crs(crs)
+    distances = np.unique(numbers(refractors, "distance"))
+    refractors = select_rows(refractors, np.argsort(refractors["layer"], kind="stable"))
+    verdicts = [_judge(select_rows(refractors, refractors["distance"] == place), vmin, vmax) for place in distances]
+    table: Table = {"line": np.full(len(distances), line), "distance": distances}
+    table |= {name: np.full(len(distances), np.nan) for name in PROJECTED}
+    table |= {name: np.array([row[name] for row in verdicts], object if isinstance(value, str) else float) for name, value in verdicts[0].items()}
+    if stations is not None:
+        ground = line_from(stations)
+        ground.warn_of_reach(distances)
+        table["elevation"] = np.where(np.isnan(table["elevation"]), ground.elevation_at(distances).round(3), table["elevation"])
+        points = ground.points_at(distances)
+        mapped = to_crs(points, ground.geographic, system, "stations")
+        if ground.geographic:
+            table |= dict(zip(GEOGRAPHIC, points.T.round(8), strict=True))
+        if not ground.geographic or (system and system.is_projected):
+            table |= dict(zip(PROJECTED, mapped.T.round(3), strict=True))
+    if boreholes is not None:
+        weigh_boreholes(table, boreholes, system)
+    if review is not None:
+        apply_review(table, review, line)
+    table["water_elevation"] = (table["elevation"] - table["depth"]).round(3)
+    table = {name: values.astype(str) if values.dtype == object else values for name, values in table.items()}
+    (note if is_water_like(table).any() else warn)(". ".join(summarise(table)))
+    return table
+
+
+def _judge(layers: Table, vmin: float, vmax: float) -> dict[str, float | str]:
+    """One station's row, from its refractors in order of depth."""
+    speeds, above, depths = (numbers(layers, name) for name in ("velocity", "velocity_above", "depth"))
+    # Noise must not tip a refractor over the lower limit, since the next one down would take its place.
+    reaching = np.flatnonzero((speeds + np.fmin(2 * np.nan_to_num(numbers(layers, "velocity_error")), vmin / 10) >= vmin) & (depths >= 0))
+    row = reaching[0] if len(reaching) else len(speeds) - 1
+    found = f"{speeds[row]:.0f} m/s under {above[row]:.0f} m/s at {depths[row]:.1f} m"
+    interpretation = "unknown"
+    if np.isnan(speeds[row] + depths[row]):
+        evidence = "the picks show no refractor"
+    elif not len(reaching):
+        evidence = f"no water-like refractor: the deepest, {found}, is too slow for saturated ground; water may lie deeper"
+    elif speeds[row] > vmax:
+        interpretation = "rock"
+        evidence = f"no water-like refractor: {found} is too fast for saturated sediment; water may stand in or over it unseen"
+    elif above[row] >= vmin:
+        evidence = f"no water-like refractor: {found} lies under ground that is already as fast as if it were saturated"
+    else:
+        interpretation = "possible"
+        evidence = f"{found} suits saturated ground, but rock or clay can have that velocity too"
+    is_candidate = interpretation == "possible"
+    return {
+        "elevation": numbers(layers, "elevation")[row],
+        "depth": depths[row] if is_candidate else np.nan,
+        "depth_error": numbers(layers, "depth_error")[row] if is_candidate else np.nan,
+        "water_elevation": np.nan,
+        "velocity_above": above[row],
+        "velocity_below": speeds[row],
+        "porosity": np.nan,
+        "method": "refraction",
+        "interpretation": interpretation,
+        "evidence": evidence,
+        "status": "",
+    }

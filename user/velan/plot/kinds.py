@@ -1,0 +1,128 @@
+"""Every figure, by name."""
+
+import io
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from velan.arrays import Array, Axis, Table, as_traces, require_columns, row_count
+from velan.diagnostics import VelanError, require_choice
+from velan.plot import ground, records, spectra, times
+from velan.plot.style import styled
+from velan.survey.sort import shots_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+DISPLAYS = ("peaklog", "contours", "track", "curves")
+TABLE_OF = {"traveltimes": "picks", "plusminus": "refractor", "section": "refractor", "map": "watertable"}
+KINDS = ("records", *DISPLAYS, *TABLE_OF)
+MOST_SPECTRA = 4
+
+
+def velanplot(
+    kind: str,
+    data: Table | ArrayLike,
+    axes: Sequence[Axis] = (),
+    *,
+    geometry: Table | None = None,
+    picks: Table | None = None,
+    refractors: Table | None = None,
+    watertable: Table | None = None,
+    boreholes: Table | None = None,
+    gathers: Sequence[int] | None = None,
+    threshold: str = "none",
+    tmax: float | None = None,
+    title: str | None = None,
+) -> "Figure":
+    """Draw a figure, and return it as matplotlib's.
+
+    kind                              data                                    also takes
+    records                           traces × samples                        geometry, picks, gathers, tmax
+    peaklog, contours, track, curves  … × velocities × times                  threshold, refractors, gathers, tmax
+    traveltimes                       the picks table, modelled or not
+    plusminus, section                the refractor table                     watertable
+    map                               the watertable table                    boreholes
+
+    Parameters
+    ----------
+    axes : of an array, time first, as `read_rsf` gives them
+    gathers : which shots or spectra, counted from 1; by default an even spread of them
+    threshold : none; mean hides values under the mean; high, those under (mean + maximum) / 2
+    """
+    require_choice("kind", kind, KINDS)
+    require_choice("threshold", threshold, spectra.THRESHOLDS)
+    if isinstance(data, dict) != (kind in TABLE_OF) or (not isinstance(data, dict) and len(axes) < 1 + (kind in DISPLAYS)):
+        raise VelanError(f"kind={kind} draws {f'the {TABLE_OF[kind]} table' if kind in TABLE_OF else 'an array with its axes'}; give that")
+    if tmax is not None and axes and not tmax >= axes[0].origin + axes[0].step:
+        raise VelanError(f"tmax={tmax:g} is before the data begins; give a later time")
+    with styled():
+        if isinstance(data, dict):
+            figure = _plot_table(kind, data, watertable, boreholes)
+        elif kind == "records":
+            traces = as_traces(data, axes[0]).reshape(-1, axes[0].count)
+            geometry = geometry or _geometry_of(len(traces), axes)
+            if row_count(geometry) != len(traces):
+                raise VelanError(f"the geometry has {row_count(geometry)} rows for {len(traces)} traces; give their own")
+            shots = _chosen(gathers, shots_of(geometry).max() + 1, records.MOST_RECORDS)
+            figure = records.plot_records(traces, axes[0], geometry, picks, shots, tmax)
+        else:
+            figure = _plot_spectra(kind, np.asarray(data), axes, gathers, threshold, tmax, refractors)
+        if title:
+            figure.suptitle(title)
+    return figure
+
+
+def rendered(figure: "Figure", form: str) -> bytes:
+    """Without a date, so that the same figure is the same file."""
+    undated: dict[str, dict[str, None]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+    stream = io.BytesIO()
+    with styled():
+        figure.savefig(stream, format=form, metadata=undated.get(form))
+    return stream.getvalue()
+
+
+def _plot_table(kind: str, table: Table, watertable: Table | None, boreholes: Table | None) -> "Figure":
+    from velan.formats.schemas import SCHEMAS
+
+    require_columns(table, TABLE_OF[kind], *SCHEMAS[TABLE_OF[kind]].needs[0])
+    if not row_count(table):
+        raise VelanError(f"the {TABLE_OF[kind]} table has no rows; check the step that made it")
+    if kind == "section":
+        return ground.plot_section(table, watertable)
+    if kind == "map":
+        return ground.plot_map(table, boreholes)
+    return times.plot_travel_times(table) if kind == "traveltimes" else times.plot_plus_minus(table)
+
+
+def _plot_spectra(
+    kind: str, data: Array, axes: Sequence[Axis], gathers: Sequence[int] | None, threshold: str, tmax: float | None, refractors: Table | None
+) -> "Figure":
+    time, velocity = axes[:2]
+    if velocity.label.lower() in ("trace", "offset") or data.size % (time.count * velocity.count):
+        raise VelanError(f"kind={kind} draws a spectrum of time × velocity; make one with sfcohscan")
+    cube = data.reshape(-1, velocity.count, time.count)
+    if tmax is not None:
+        time = replace(time, count=int(np.sum(time.values <= tmax)))
+    rows = _chosen(gathers, len(cube), MOST_SPECTRA)
+    place = axes[2] if len(axes) == 3 else Axis(len(cube), 1)
+    titles = [f"{place.label or 'Gather'} {place.values[row]:g} {place.unit}" * (len(cube) > 1) for row in rows]
+    return spectra.plot_spectra(kind, np.nan_to_num(cube[rows, :, : time.count]), time, velocity, titles, threshold, refractors)
+
+
+def _chosen(gathers: Sequence[int] | None, count: int, most: int) -> Array:
+    if not gathers:
+        return records.spread_over(count, most)
+    if not all(1 <= gather <= count for gather in gathers) or len(gathers) > records.MOST_RECORDS:
+        raise VelanError(f"gathers= is out of range; give up to {records.MOST_RECORDS} numbers from 1 to {count}")
+    return np.array(gathers) - 1
+
+
+def _geometry_of(count: int, axes: Sequence[Axis]) -> Table:
+    """For gathers that have no table: axis 2 places the traces, unless it only counts them."""
+    across = axes[1] if len(axes) > 1 else Axis(count, label="Trace")
+    places = np.resize(across.values, count) * (np.nan if across.label == "Trace" else 1)
+    return {"shot": np.arange(count) // across.count + 1, "source_distance": places * np.nan, "receiver_distance": places}

@@ -1,0 +1,87 @@
+"""Shot records with their picks."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.figure import Figure
+
+from velan.arrays import Array, Axis, Table, numbers, row_count, select_rows, usual_step
+from velan.plot.style import INK, PICK, legend_below, new_figure
+from velan.survey.sort import shots_of
+
+MOST_RECORDS = 12
+SAMPLES_DRAWN = 600
+
+
+def spread_over(count: int, most: int) -> Array:
+    """Up to `most` of the numbers below `count`, evenly spread, the first and last included."""
+    return np.unique(np.linspace(0, count - 1, most).round().astype(int))
+
+
+def plot_records(
+    traces: Array, time: Axis, geometry: Table, picks: Table | None, shots: Array | None, tmax: float | None
+) -> Figure:
+    order = shots_of(geometry)
+    shown = spread_over(order.max() + 1, MOST_RECORDS) if shots is None else shots
+    columns = 1 if len(shown) == 1 else 2 if len(shown) <= 6 or np.bincount(order).max() > 48 else 3
+    rows = -(-len(shown) // columns)
+    figure = new_figure(min(0.5 + rows * (4 if columns == 1 else 2.5), 8.8))
+    panels = figure.subplots(rows, columns, sharey=True, squeeze=False).ravel()
+    has_picks = picks is not None and np.isfinite(numbers(picks, "time")).any()
+    end = tmax or (1.3 * np.nanmax(picks["time"]) + 0.01 if picks and has_picks else time.end)
+    end = min(end, time.end)
+    start = max(time.origin, -0.05 * end) if end > 0 else time.origin
+    for panel, shot in zip(panels, shown, strict=False):
+        record = select_rows(geometry, order == shot)
+        _draw_record(panel, traces[order == shot], time, record, _picks_of(record, picks), (start, end))
+    for panel in panels[len(shown) :]:
+        panel.remove()
+    figure.supylabel("Time (ms)", size="medium")
+    legend_below(figure)
+    for panel in panels[max(len(shown) - columns, 0) : len(shown)]:
+        panel.set_xlabel("Distance (m)" if np.isfinite(numbers(geometry, "receiver_distance")).all() else "Trace")
+    return figure
+
+
+def _picks_of(record: Table, picks: Table | None) -> Array:
+    """A time for each trace of a record; NaN where there is no pick."""
+    times = np.full(row_count(record), np.nan)
+    if picks is None:
+        return times
+    receivers = numbers(record, "receiver_distance")
+    near = max(usual_step(receivers) / 4, 0.01)
+    own = np.abs(picks["source_distance"] - numbers(record, "source_distance")[0]) < near
+    if np.any(same := own & (numbers(picks, "shot") == numbers(record, "shot")[0])):
+        own = same
+    rows, found = np.nonzero(np.abs(receivers[:, None] - picks["receiver_distance"][own]) < near)
+    times[rows] = picks["time"][own][found]
+    return times
+
+
+def _draw_record(panel: Axes, traces: Array, time: Axis, record: Table, picks: Array, span: tuple[float, float]) -> None:
+    places = numbers(record, "receiver_distance")
+    places = places if np.isfinite(places).all() else np.arange(len(traces)) + 1.0
+    step = usual_step(places) or 1.0
+    inside = np.flatnonzero((time.values >= span[0]) & (time.values <= span[1]))
+    inside = inside[:: max(len(inside) // SAMPLES_DRAWN, 1)]
+    times, values = time.values[inside], np.nan_to_num(traces[:, inside])
+    values = values - np.median(values, axis=1, keepdims=True)
+    # Each trace is scaled for its first break; later and louder waves are clipped.
+    order, picked = np.argsort(places), np.isfinite(picks)
+    guide = np.interp(places, places[order][picked[order]], picks[order][picked[order]]) if picked.any() else np.inf + picks * 0
+    early = ~(times > guide[:, None] + 0.1 * span[1])
+    scale = np.abs(values * early).max(axis=1, keepdims=True) * (0.7 if picked.any() else 0.4)
+    swings = 0.6 * step * np.clip(values / np.where(scale > 0, scale, 1), -1, 1)
+    wiggles = [np.c_[place + swing, 1e3 * times] for place, swing in zip(places, swings, strict=True)]
+    fills = [
+        np.c_[place + np.r_[0, np.maximum(swing, 0), 0], 1e3 * np.r_[times[0], times, times[-1]]]
+        for place, swing in zip(places, swings, strict=True)
+    ]
+    panel.add_collection(PolyCollection(fills, facecolors="#9a9a9a", linewidths=0, rasterized=True))
+    panel.add_collection(LineCollection(wiggles, colors=INK, linewidths=min(0.4, 20 / len(traces)), rasterized=True))
+    if picked.any():
+        panel.plot(places, 1e3 * picks, "_", color=PICK, markersize=np.clip(130 / len(traces), 2, 8), markeredgewidth=1.1, label="first break")
+    source = numbers(record, "source_distance")[0]
+    title = f"Shot {numbers(record, 'shot')[0]:g}" if "shot" in record else "Shot"
+    panel.set(xlim=(places.min() - step, places.max() + step), ylim=(1e3 * span[1], 1e3 * span[0]))
+    panel.set_title(title + (f", at {source:g} m" if np.isfinite(source) else ""))

@@ -1,0 +1,81 @@
+"""The four displays of a velocity spectrum."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure, SubFigure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from velan.arrays import Array, Axis, Table, numbers
+from velan.plot.style import GREY, INK, PICK, WATER, legend_below, new_figure
+
+THRESHOLDS = ("none", "mean", "high")
+MOST_CURVES = 40
+
+
+def threshold_of(spectrum: Array, threshold: str) -> float:
+    """The level under which values are hidden: the mean, or halfway from it to the maximum."""
+    mean = float(spectrum.mean())
+    return {"none": float(spectrum.min()), "mean": mean, "high": (mean + float(spectrum.max())) / 2}[threshold]
+
+
+def plot_spectra(
+    display: str, spectra: Array, time: Axis, velocity: Axis, titles: list[str], threshold: str, refractors: Table | None
+) -> Figure:
+    """`spectra` is gathers × velocities × times, with a title for each gather."""
+    columns = min(len(spectra), 2)
+    rows = -(-len(spectra) // columns)
+    figure = new_figure(4.6 if len(spectra) == 1 else min(3.1 * rows + 0.3, 9))
+    frames = figure.subfigures(rows, columns, squeeze=False).ravel()
+    for frame, spectrum, title in zip(frames, spectra, titles, strict=False):
+        _draw(frame, display, spectrum, time, velocity, threshold, refractors).set_title(title)
+    legend_below(figure)
+    return figure
+
+
+def _draw(frame: SubFigure, display: str, spectrum: Array, time: Axis, velocity: Axis, threshold: str, refractors: Table | None) -> Axes:
+    level, peaks = threshold_of(spectrum, threshold), spectrum.max(axis=0)
+    if display == "peaklog":
+        panel = frame.subplots()
+        panel.plot(time.values, peaks, color=INK, linewidth=0.8)
+        if threshold != "none":
+            panel.axhline(level, color=GREY, linestyle="--", linewidth=0.7, label="threshold")
+        panel.set(xlabel=_label(time, "Time"), ylabel="Peak coherency")
+        panel.margins(x=0)
+        return panel
+    panel, log = frame.subplots(1, 2, sharey=True, width_ratios=(4, 1))
+    log.plot(peaks, time.values, color=INK, linewidth=0.7)
+    if threshold != "none":
+        log.axvline(level, color=GREY, linestyle="--", linewidth=0.7, label="threshold")
+    log.set_xlabel("Peak")
+    if display == "contours" and spectrum.max() > level and min(spectrum.shape) > 1:
+        filled = panel.contourf(velocity.values, time.values, spectrum.T, np.linspace(level, spectrum.max(), 9), cmap="YlGnBu")
+        filled.set_rasterized(spectrum.size > 20_000)
+        frame.colorbar(filled, ax=log, label="Coherency", format="%.2g", aspect=35, ticks=filled.levels[::2])
+    elif display == "track":
+        shown = (peaks >= level) & (peaks != 0)
+        panel.plot(velocity.values[spectrum.argmax(axis=0)][shown], time.values[shown], ".", color=WATER, markersize=2.5)
+    elif display == "curves":
+        for window in np.array_split(np.arange(time.count), min(MOST_CURVES, time.count)):
+            curve, base = spectrum[:, window[np.argmax(peaks[window])]], time.values[window].mean()
+            height = np.maximum(curve - level, 0) / ((spectrum.max() - level) or 1) * 2.5 * len(window) * time.step
+            panel.fill_between(velocity.values, base, base - height, color=WATER, alpha=0.25, linewidth=0)
+            panel.plot(velocity.values, base - height, color=INK, linewidth=0.4)
+    if refractors is not None:
+        _mark_layers(panel, refractors)
+    panel.set(xlabel=_label(velocity, "Velocity"), ylabel=_label(time, "Time"))
+    panel.set(xlim=(velocity.origin, velocity.end + 1e-9), ylim=(time.end + 1e-12, time.origin))
+    if velocity.end > 10 * velocity.origin > 0:  # soil and rock on one axis
+        panel.set_xscale("log")
+        panel.xaxis.set(major_locator=LogLocator(subs=(1, 3)), major_formatter=FuncFormatter(lambda value, _: f"{value:g}"), minor_formatter=NullFormatter())
+    return panel
+
+
+def _mark_layers(panel: Axes, refractors: Table) -> None:
+    layers = [refractors["layer"] == layer for layer in np.unique(refractors["layer"])]
+    speeds = [np.median(refractors["velocity_above"][layers[0]]), *(np.median(refractors["velocity"][rows]) for rows in layers)]
+    intercepts = [0.0, *(np.median(numbers(refractors, "plus_time")[rows]) for rows in layers)]
+    panel.plot(speeds, intercepts, "o", color=PICK, fillstyle="none", markersize=8, markeredgewidth=1.3, label="layers found from the first breaks")
+
+
+def _label(axis: Axis, usual: str) -> str:
+    return (axis.label or usual) + (f" ({axis.unit})" if axis.unit else "")

@@ -1,0 +1,52 @@
+"""One look for every figure."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import matplotlib
+from matplotlib.figure import Figure
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers.
+LAYER_COLOURS = ("#e69f00", "#009e73", "#0072b2", "#cc79a7")
+INK, GREY, WATER, PICK = "#222222", "#8a8a8a", "#0072b2", "#d55e00"
+WIDTH = 7.0  # inches: the text of an A4 page
+
+SETTINGS = {
+    "font.size": 8,
+    "axes.titlesize": 8.5,
+    "axes.titlelocation": "left",
+    "axes.linewidth": 0.6,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-5, 9),
+    "xtick.major.width": 0.6,
+    "ytick.major.width": 0.6,
+    "legend.frameon": False,
+    "grid.color": "#e4e4e4",
+    "grid.linewidth": 0.5,
+    "axes.axisbelow": True,
+    "text.parse_math": False,  # a dollar sign in a user's name is a dollar sign
+    "pdf.fonttype": 42,
+    "svg.hashsalt": "velan",
+    "savefig.dpi": 200,
+}
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    with matplotlib.rc_context(SETTINGS):  # type: ignore[arg-type]
+        yield
+
+
+def new_figure(height: float) -> Figure:
+    return Figure((WIDTH, height), layout="constrained")
+
+
+def legend_below(figure: Figure, columns: int = 5) -> None:
+    """One entry for each label, whichever panel it is in."""
+    entries = {label: handle for axes in figure.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)}
+    if entries:
+        figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
+
+
+def layer_name(layer: float) -> str:
+    return "direct wave" if layer == 1 else f"layer {layer:g}"

@@ -1,0 +1,73 @@
+"""Travel times with their fit, and plus and minus times."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from velan.arrays import Table, numbers, row_count, select_rows
+from velan.plot.records import spread_over
+from velan.plot.style import GREY, INK, LAYER_COLOURS, PICK, layer_name, legend_below, new_figure
+from velan.survey.sort import shots_of
+
+MOST_CURVES = 16
+
+
+def plot_travel_times(picks: Table) -> Figure:
+    shots = shots_of(picks)
+    is_shown = np.isin(shots, spread_over(shots.max() + 1, MOST_CURVES))
+    receivers, times, modelled = picks["receiver_distance"], 1e3 * picks["time"], 1e3 * numbers(picks, "modelled_time")
+    has_fit = bool(np.isfinite(modelled).any())
+    figure = new_figure(4.6 if has_fit else 3.6)
+    panels = figure.subplots(1 + has_fit, sharex=True, height_ratios=(3, 1)[: 1 + has_fit], squeeze=False).ravel()
+    for shot in np.unique(shots[is_shown]):
+        for side in (-1, 1):
+            rows = np.flatnonzero((shots == shot) & (side * (receivers - picks["source_distance"]) > 0))
+            rows = rows[np.argsort(receivers[rows])]
+            curve = modelled if has_fit else times
+            panels[0].plot(receivers[rows], curve[rows], color=GREY, linewidth=0.6, label="modelled" if has_fit else None)
+    is_dropped = ~np.isin(picks.get("status", np.full(row_count(picks), "")), ("used", ""))
+    layers, size = np.nan_to_num(numbers(picks, "layer")).astype(int), 3 if is_shown.sum() < 400 else 1.6
+    for panel, values, shown in zip(panels, (times, times - modelled), (is_shown, True), strict=False):
+        for layer in np.unique(layers[~is_dropped]):
+            rows = (layers == layer) & ~is_dropped & shown
+            colour, label = (LAYER_COLOURS[(layer - 1) % 4], layer_name(layer)) if layer else (INK, "picked")
+            panel.plot(receivers[rows], values[rows], "o", color=colour, markersize=size, markeredgewidth=0, label=label)
+        panel.grid()
+    if np.any(rows := is_dropped & is_shown & np.isfinite(times)):
+        panels[0].plot(receivers[rows], times[rows], "x", color=PICK, markersize=4, label="dropped")
+    sources = np.unique(picks["source_distance"][is_shown])
+    panels[0].plot(sources, 0 * sources, "*", color=INK, markersize=7, clip_on=False, label="shot")
+    panels[0].set(ylabel="Time (ms)", ylim=(0, None))
+    if not is_shown.all():
+        panels[0].set_title(f"{MOST_CURVES} of {shots.max() + 1} shots")
+    if has_fit:
+        panels[1].axhline(0, color=INK, linewidth=0.5)
+        panels[1].set_ylabel("Misfit (ms)")
+    panels[-1].set_xlabel("Distance (m)")
+    legend_below(figure, 7)
+    return figure
+
+
+def plot_plus_minus(refractors: Table) -> Figure:
+    figure = new_figure(2.8)
+    plus, minus = figure.subplots(1, 2, sharex=True)
+    for layer in np.unique(refractors["layer"]):
+        table = select_rows(refractors, refractors["layer"] == layer)
+        if np.isnan(table["velocity"]).all():
+            continue
+        along, colour = table["distance"], LAYER_COLOURS[int(layer - 1) % 4]
+        times, differences = 1e3 * numbers(table, "plus_time"), 1e3 * numbers(table, "minus_time")
+        both = np.isfinite(differences)
+        label = f"{layer_name(layer)}, {np.nanmedian(table['velocity']):.0f} m/s"
+        plus.plot(along, times, color=colour, linewidth=0.8, label=label)
+        plus.plot(along[both], times[both], "o", color=colour, markersize=2.5)
+        minus.plot(along[both], differences[both], "o", color=colour, markersize=2.5)
+        if both.any():
+            line = 2e3 * along[both] / np.nanmedian(table["velocity"])
+            minus.plot(along[both], line + np.mean(differences[both] - line), color=colour, linewidth=0.6)
+    plus.plot([], [], "o", color=GREY, markersize=2.5, label="shot from both sides")
+    plus.set(title="Plus times, which follow depth", xlabel="Distance (m)", ylabel="Time (ms)", ylim=(0, 1.1 * plus.get_ylim()[1]))
+    minus.set(title="Minus times, whose slope is 2 / velocity", xlabel="Distance (m)", ylabel="Time (ms)")
+    plus.grid()
+    minus.grid()
+    legend_below(figure)
+    return figure

@@ -1,0 +1,120 @@
+"""What the report says. `report.typ` lays it out, and takes all text as data, never as markup."""
+
+import json
+import shutil
+import tempfile
+from collections.abc import Mapping, Sequence
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+
+from velan import __version__
+from velan.arrays import Table, numbers, require_columns, row_count, select_rows
+from velan.diagnostics import VelanError
+from velan.formats.files import FileName, replacing
+from velan.hydro.summary import summarise
+from velan.survey.crs import parse_crs, stated_points
+
+CAPTIONS = {
+    "section": "Depth section. The truth should lie within the shaded band at 19 stations in 20, if the ground is layered as drawn.",
+    "map": "The stations, coloured by the depth of the water-like refractor.",
+    "records": "Shot records with their first breaks. Each trace is scaled for its first arrival. Of many shots, an even spread is shown.",
+    "spectra": "Velocity spectra of whole shot records: how well the traces agree along a straight line of each velocity and intercept time. They use no picks, so a circle on a ridge supports that layer. Slower ridges are ground roll and air wave.",
+    "traveltimes": "First breaks, coloured by the layer that they are assigned to, with the times that the layers predict.",
+    "plusminus": "Plus and minus times of each refractor, from all pairs of shots.",
+}
+WARNING = "warning: "
+
+
+def velanreport(
+    path: FileName,
+    watertable: Table,
+    *,
+    refractors: Table | None = None,
+    figures: Mapping[str, FileName] | None = None,
+    messages: Sequence[str] = (),
+    crs: str | None = None,
+) -> None:
+    """Write the report of one line as PDF.
+
+    Parameters
+    ----------
+    figures : PDF, PNG or SVG files by name; section, map, records, spectra, traveltimes and plusminus get captions
+    messages : the programs' notes, and their warnings, which start with "warning: "
+    """
+    import typst
+
+    require_columns(watertable, "watertable", "line", "distance", "depth", "depth_error", "interpretation")
+    if len(set(watertable["line"])) != 1:
+        raise VelanError("a report is of one line, but the watertable table has none or several; give one line's")
+    headline, detail = summarise(watertable)
+    messages = list(dict.fromkeys(messages))
+    system = parse_crs(crs)
+    with tempfile.TemporaryDirectory() as folder:
+        pictures = []
+        for number, (name, file) in enumerate((figures or {}).items()):
+            copy = shutil.copyfile(file, Path(folder, f"{number}{Path(file).suffix}"))
+            pictures.append({"file": copy.name, "caption": CAPTIONS.get(name, name), "leads": name in ("section", "map")})
+        content = {
+            "line": str(watertable["line"][0]),
+            "version": __version__,
+            "headline": headline,
+            "detail": detail,
+            "warnings": [_sentence(line.removeprefix(WARNING)) for line in messages if line.startswith(WARNING)],
+            "notes": [_sentence(line) for line in messages if line and not line.startswith(WARNING)],
+            "figures": pictures,
+            "layers": _layers(refractors) if refractors and row_count(refractors) else [],
+            "stations": _stations(watertable),
+            "crs": system.name if system else "not stated",
+        }
+        source = shutil.copy(Path(__file__).with_name("report.typ"), folder)
+        plotting = find_spec("matplotlib")  # the text is set in the figures' typeface
+        fonts = [str(Path(plotting.origin).parent / "mpl-data/fonts/ttf")] if plotting and plotting.origin else []
+        try:
+            pdf = typst.compile(source, font_paths=fonts, sys_inputs={"content": json.dumps(content)})
+        except typst.TypstError as error:
+            raise VelanError(f"the report cannot be set ({str(error).splitlines()[0]}); check the figures' files") from None
+    with replacing(path) as temporary:
+        temporary.write_bytes(pdf)
+
+
+def _sentence(message: str) -> str:
+    """A message that starts with a file's name keeps its case."""
+    first = message.split(" ")[0]
+    return (message[0].upper() + message[1:] if first.isalpha() else message).rstrip(".") + "."
+
+
+def _figure(value: float, places: int) -> str:
+    return f"{value:.{places}f}" if np.isfinite(value) else "–"
+
+
+def _layers(refractors: Table) -> list[list[str]]:
+    first = refractors["layer"] == np.min(refractors["layer"])
+    rows = [["Layer", "Velocity (m/s)", "Top, median (m)", "Top, range (m)", "Deviation (m)"]]
+    rows.append(["1", _figure(np.median(refractors["velocity_above"][first]), 0), "ground", "", ""])
+    for layer in np.unique(refractors["layer"][np.isfinite(refractors["depth"])]):
+        table = select_rows(refractors, (refractors["layer"] == layer) & np.isfinite(refractors["depth"]))
+        speed, depth, error = (np.median(table[name]) for name in ("velocity", "depth", "depth_error"))
+        span = f"{table['depth'].min():.1f} to {table['depth'].max():.1f}"
+        rows.append([f"{layer:g}", _figure(speed, 0), _figure(depth, 1), span, _figure(error, 1)])
+    return rows
+
+
+def _stations(table: Table) -> list[list[str]]:
+    points, geographic = stated_points(table)
+    names = ("Longitude", "Latitude") if geographic else ("Easting", "Northing")
+    columns = {"Distance (m)": (numbers(table, "distance"), 1)}
+    columns |= {name: (values, 6 if geographic else 1) for name, values in zip(names, points.T, strict=True)}
+    for heading, name, places in (
+        ("Ground (m)", "elevation", 1),
+        ("Depth (m)", "depth", 1),
+        ("Deviation (m)", "depth_error", 1),
+        ("Level (m)", "water_elevation", 1),
+        ("Velocity (m/s)", "velocity_below", 0),
+    ):
+        columns[heading] = numbers(table, name), places
+    cells = [[heading, *(_figure(value, places) for value in values)] for heading, (values, places) in columns.items() if np.isfinite(values).any()]
+    statuses = table.get("status", np.full(row_count(table), ""))
+    cells.append(["Verdict", *(", ".join(filter(None, pair)) for pair in zip(table["interpretation"], statuses, strict=True))])
+    return [list(row) for row in zip(*cells, strict=True)]
