@@ -5,7 +5,9 @@ BIN := .venv/bin
 .PHONY: demo test lint benchmark reference clean
 
 demo: .venv/installed
-	@$(BIN)/sfshotsynth par=examples/line.par geometry=/dev/null >/dev/null
+	@mkdir -p demo
+	$(BIN)/sfshotsynth par=examples/line.par segy=demo/records.sgy
+	$(BIN)/velan run demo refraction=demo/records.sgy stations=examples/stations.csv crs=EPSG:27700 line="Synthetic line"
 
 test: .venv/test-tools
 	$(BIN)/pytest

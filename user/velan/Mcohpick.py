@@ -64,7 +64,9 @@ def main(
             spacing=spacing or header.number("trace_spacing", 0),
             reach=reach if reach[1] else None,
         )
-        tables.append(peaks | {"gather": peaks["gather"] + place})
+        # The spectrum has seven digits at best.
+        tables.append({name: values.astype("f4").astype(str).astype(float) for name, values in peaks.items()})
+        tables[-1]["gather"] += place
         if functions:
             function = velocity_function(peaks, time, moveout)
             if function is None:

@@ -43,6 +43,7 @@ def main(
     str: Stretch = USUAL_STRETCH,
     tmin: Annotated[float | None, About("first time to scan; negative for negative intercepts")] = None,
     tmax: Annotated[float | None, About("last time to scan")] = None,
+    dt: Annotated[float | None, About("step between scanned times, rounded to whole samples; by default one", above=0)] = None,
     k0: Annotated[float, About("first gradient in 1/s, for moveout=gradient")] = 0.0,
     dk: Annotated[float | None, About("gradient step, for moveout=gradient", above=0)] = None,
     nk: Annotated[int, About("number of gradients", least=1, most=100_000)] = 100,
@@ -62,11 +63,12 @@ def main(
     speed_unit = f"{unit}/{time.unit or 's'}" if unit else ""
     velocities = Axis(nv, v0 or 100 * scale, dv or 25 * scale, "Velocity", speed_unit)
     if moveout != "gradient":
-        along = time_range(time, tmin, tmax)
+        along = time_range(time, tmin, tmax, dt)
     elif dk:
         along = Axis(nk, k0, dk, "Gradient", f"1/{time.unit or 's'}")
     else:
         raise VelanError("dk= is missing; give the gradients to scan as k0=, dk= and nk=, in 1/s")
+    window_step = time.step if fixed or moveout == "gradient" else along.step
     blocks = gathers.blocks(along.count * nv)
     first = next(blocks)
     keys = {"moveout": moveout, "measure": measure} | _alias_keys(first, time)
@@ -79,7 +81,7 @@ def main(
             velocities,
             moveout=moveout,
             measure=measure,
-            nb=round(window / time.step / 2) if window else nb,
+            nb=round(window / window_step / 2) if window else nb,
             fixed=fixed,
             norm=norm,
             stretch=str,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from velan.arrays import Table, numbers, require_columns, row_count, select_rows
-from velan.diagnostics import VelanError, note, warn
+from velan.diagnostics import VelanError, warn
 from velan.hydro.boreholes import weigh_boreholes
 from velan.hydro.review import apply_review
 from velan.hydro.summary import is_water_like, summarise
@@ -66,7 +66,8 @@ def watertable(
         apply_review(table, review, line)
     table["water_elevation"] = (table["elevation"] - table["depth"]).round(3)
     table = {name: values.astype(str) if values.dtype == object else values for name, values in table.items()}
-    (note if is_water_like(table).any() else warn)(". ".join(summarise(table)))
+    if not is_water_like(table).any():
+        warn(". ".join(summarise(table)))
     return table
 
 

@@ -16,14 +16,14 @@ Rule = tuple[str, str, dict[str, object]]  # label, filter, symbol
 def water_table_style(depths: Array) -> str:
     standing = "coalesce(status, '') <> 'rejected'"
     believed = f"{standing} AND (interpretation IN ('water', 'possible') OR status = 'edited')"
-    rules: list[Rule] = []
+    halo = _marker("circle", "#a9d3ec", 5.5, "0,0,0,0", 0)
+    rules: list[Rule] = [("confirmed by a borehole", f"{standing} AND interpretation = 'water'", halo)]
     edges = depth_classes(depths)
     for index, (low, high) in enumerate(zip(edges, edges[1:], strict=False)):
         colour = DEPTH_COLOURS[round(index * 4 / max(len(edges) - 2, 1))]
         within = f"{believed} AND depth >= {low:g} AND depth < {high:g}"
-        rules.append((f"{low:g} to {high:g} m", within, _marker("circle", colour, 3, "#ffffff", 0.2)))
+        rules.append((f"{low:g} to {high:g} m", within, _marker("circle", colour, 3, "0,0,0,0", 0)))
     rules += [
-        ("water, confirmed", f"{standing} AND interpretation = 'water'", _marker("circle", "0,0,0,0", 3.4, INK, 0.6)),
         ("rock", f"{standing} AND NOT ({believed}) AND interpretation = 'rock'", _marker("square", "#8c6d4f", 2.4)),
         ("unknown", f"{standing} AND NOT ({believed}) AND interpretation = 'unknown'", _marker("circle", "#ffffff", 2, GREY)),
         ("rejected", "status = 'rejected'", _marker("cross2", "#d55e00", 2.6, "#d55e00", 0.5)),
@@ -61,12 +61,12 @@ def _marker(shape: str, colour: str, size: float, outline: str = INK, width: flo
 
 def _style(kind: str, rules: list[Rule], label: str = "") -> str:
     root = Element("qgis", version="3.22.0", styleCategories="Symbology|Labeling", labelsEnabled=str(int(bool(label))))
-    renderer = SubElement(root, "renderer-v2", type="RuleRenderer")
+    renderer = SubElement(root, "renderer-v2", type="RuleRenderer", symbollevels="1")
     rule_list, symbols = SubElement(renderer, "rules", key="root"), SubElement(renderer, "symbols")
     for number, (title, condition, look) in enumerate(rules):
         SubElement(rule_list, "rule", key=f"rule{number}", symbol=str(number), label=title, filter=condition)
         symbol = SubElement(symbols, "symbol", type=kind, name=str(number), alpha="1")
-        options = SubElement(SubElement(symbol, "layer", {"class": f"Simple{kind.title()}", "enabled": "1"}), "Option", type="Map")
+        options = SubElement(SubElement(symbol, "layer", {"class": f"Simple{kind.title()}", "enabled": "1", "pass": str(number)}), "Option", type="Map")
         for name, value in look.items():
             SubElement(options, "Option", type="QString", name=name, value=str(value))
     if label:

@@ -44,7 +44,10 @@ def find_onsets(traces: Array, time: Axis, rough: Array, period: float, sign: fl
     borrowed = np.clip(CLEAN / strengths - 1, 0, 4) * np.clip(likeness, 0, 1)
     weights = np.eye(len(traces)) + borrowed[:, None] * nearness * _trust(strengths) / 2
     mixed = weights @ windows / weights.sum(axis=1, keepdims=True)
-    starts, peaks, signs = np.array([_first_swing(window, sign) for window in mixed]).T
+    weights = np.eye(len(traces)) + 2 * np.clip(likeness, 0, 1)[:, None] * nearness * _trust(strengths)
+    stacks = weights @ windows / weights.sum(axis=1, keepdims=True)
+    shared = [_first_swing(stack, sign)[0] for stack in stacks]
+    starts, peaks, signs = np.array([_first_swing(own, sign, start) for own, start in zip(mixed, shared, strict=True)]).T
     times = centres + starts * period
     for _ in range(2):  # near the source the first swing may be tiny beside the next
         windows = _cut(traces, time, times, period)[0]
@@ -101,13 +104,16 @@ def _missed_swings(windows: Array, signs: Array, usual_sign: float) -> list[tupl
     return [(row, LAGS[before][np.argmax(plain[row])] - 0.1) for row in np.flatnonzero(missed)]
 
 
-def _first_swing(window: Array, usual_sign: float) -> tuple[float, float, float]:
-    """Where the first clear swing starts and peaks, in periods, and its sign."""
+def _first_swing(window: Array, usual_sign: float, expected: float = -np.inf) -> tuple[float, float, float]:
+    """Where the first clear swing starts and peaks, in periods, and its sign.
+
+    A swing the usual way is believed sooner than one against it, or one before the `expected` start.
+    """
     noise = np.sqrt(np.mean(window[NOISE] ** 2))
     searched = (LAGS > -0.3) & (LAGS < 0.8)
     top = np.abs(window[searched]).max()
-    # A swing the usual way is believed sooner than one against it.
-    least = np.maximum(noise * (4 - 2 * usual_sign * np.sign(window)), 0.025 * top)
+    doubt = np.where(LAGS < expected, 8, 4 - 2 * usual_sign * np.sign(window))
+    least = np.maximum(noise * doubt, 0.025 * top)
     peak = int(np.argmax(searched & (np.abs(window) >= np.minimum(least, 0.8 * top))))
     sign = 1.0 if window[peak] >= 0 else -1.0
     swing = sign * window

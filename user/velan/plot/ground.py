@@ -36,7 +36,7 @@ def plot_section(refractors: Table, watertable: Table | None) -> Figure:
         panel.text(along[middle], height, f"{np.nanmedian(speed):.0f} m/s", ha="center", va="center", zorder=5)
     for top, error, layer in zip(tops[1:], errors, layers, strict=True):
         both = np.isin(along, layer["distance"][layer["coverage"] == "reversed"]) if "coverage" in layer else along < np.inf
-        panel.fill_between(along, np.minimum(top + error, ground), top - error, color=INK, alpha=0.12, linewidth=0, label="two deviations")
+        panel.fill_between(along, np.minimum(top + error, ground), top - error, facecolor="#ffffff70", edgecolor=GREY, linestyle="--", linewidth=0.5, label="two deviations")
         panel.plot(along, np.where(both, top, np.nan), color=INK, linewidth=0.9, label="refractor")
         if not both.all():
             panel.plot(along, top, color=INK, linewidth=0.7, linestyle=":", label="not shot from both sides")
@@ -47,7 +47,7 @@ def plot_section(refractors: Table, watertable: Table | None) -> Figure:
     panel.set_ylabel("Elevation (m)" if is_levelled else "Depth (m); the ground is taken as level")
     if not is_levelled:
         panel.yaxis.set_major_formatter(lambda value, _: f"{0 - value:g}")
-    legend_below(figure, 4)
+    legend_below(figure, 5)
     figure.draw_without_rendering()
     stretch = panel.bbox.height / np.ptp(panel.get_ylim()) / (panel.bbox.width / np.ptp(panel.get_xlim()))
     panel.set_title(f"Vertical exaggeration {stretch:.1f}×", loc="right", color=GREY, size="small")
@@ -74,18 +74,20 @@ def plot_map(table: Table, boreholes: Table | None) -> Figure:
     for name in dict.fromkeys(table["line"]):
         rows = np.flatnonzero(table["line"] == name)
         panel.plot(*points[rows].T, color=GREY, linewidth=0.6, zorder=1)
-        for row, prefix in ((rows[0], f"{name}, "), (rows[-1], "")):
+        rises = 1 if points[rows[-1], 1] >= points[rows[0], 1] else -1
+        for row, prefix, side in ((rows[0], f"{name}, ", -rises), (rows[-1], "", rises)):
             text = f"{prefix}{table['distance'][row]:g} m"
-            panel.annotate(text, points[row], (4, 7), textcoords="offset points", size="small", color=INK, ha="left").set_in_layout(False)
+            panel.annotate(text, points[row], (0, 10 * side), textcoords="offset points", size="small", ha="center", va="center").set_in_layout(False)
     standing = is_water_like(table)
     if standing.any():
         edges = depth_classes(table["depth"][standing])
         colours = LinearSegmentedColormap.from_list("depth", DEPTH_COLOURS)
-        dots = panel.scatter(*points[standing].T, size, table["depth"][standing], cmap=colours, norm=BoundaryNorm(edges, colours.N), edgecolors="white", linewidths=0.3)
+        dots = panel.scatter(*points[standing].T, size, table["depth"][standing], cmap=colours, norm=BoundaryNorm(edges, colours.N), linewidths=0, zorder=3)
         figure.colorbar(dots, label="Depth (m)", aspect=25 if is_mapped else 8).ax.invert_yaxis()
     kinds, rejected = table["interpretation"], table.get("status", table["interpretation"]) == "rejected"
+    if np.any(rows := standing & (kinds == "water")):
+        panel.scatter(*points[rows].T, 4 * size, "#a9d3ec", linewidths=0, label="confirmed by a borehole")
     for rows, label, marker, face, edge in (
-        (standing & (kinds == "water"), "confirmed by a borehole", "o", "none", INK),
         (~standing & ~rejected & (kinds == "rock"), "rock", "s", "#8c6d4f", "white"),
         (~standing & ~rejected & (kinds != "rock"), "unknown", "o", "white", GREY),
         (rejected, "rejected", "X", PICK, "white"),
@@ -94,7 +96,9 @@ def plot_map(table: Table, boreholes: Table | None) -> Figure:
             panel.scatter(*points[rows].T, size, marker=marker, facecolors=face, edgecolors=edge, linewidths=0.7, label=label)
     if boreholes is not None and is_mapped:
         _mark_boreholes(panel, boreholes, points)
-    panel.margins(0.12)
+    reach = 0.1 * np.ptp(points[np.isfinite(points).all(axis=1)], axis=0).max()
+    panel.update_datalim([np.nanmin(points, axis=0) - reach, np.nanmax(points, axis=0) + reach])
+    panel.autoscale_view()
     if is_mapped:
         panel.set_aspect(1 / np.cos(np.radians(np.nanmean(points[:, 1]))) if geographic else 1, adjustable="datalim")
         panel.set(xlabel="Longitude (°)" if geographic else "Easting", ylabel="Latitude (°)" if geographic else "Northing")

@@ -67,7 +67,8 @@ def velanplot(
             geometry = geometry or _geometry_of(len(traces), axes)
             if row_count(geometry) != len(traces):
                 raise VelanError(f"the geometry has {row_count(geometry)} rows for {len(traces)} traces; give their own")
-            shots = _chosen(gathers, shots_of(geometry).max() + 1, records.MOST_RECORDS)
+            channels = np.bincount(shots_of(geometry))
+            shots = _chosen(gathers, len(channels), records.MOST_RECORDS // (1 if channels.max() <= 32 else 2))
             figure = records.plot_records(traces, axes[0], geometry, picks, shots, tmax)
         else:
             figure = _plot_spectra(kind, np.asarray(data), axes, gathers, threshold, tmax, refractors)

@@ -19,11 +19,10 @@ def spread_over(count: int, most: int) -> Array:
 
 
 def plot_records(
-    traces: Array, time: Axis, geometry: Table, picks: Table | None, shots: Array | None, tmax: float | None
+    traces: Array, time: Axis, geometry: Table, picks: Table | None, shown: Array, tmax: float | None
 ) -> Figure:
     order = shots_of(geometry)
-    shown = spread_over(order.max() + 1, MOST_RECORDS) if shots is None else shots
-    columns = 1 if len(shown) == 1 else 2 if len(shown) <= 6 or np.bincount(order).max() > 48 else 3
+    columns = 1 if len(shown) == 1 else 2 if len(shown) <= 6 else 3
     rows = -(-len(shown) // columns)
     figure = new_figure(min(0.5 + rows * (4 if columns == 1 else 2.5), 8.8))
     panels = figure.subplots(rows, columns, sharey=True, squeeze=False).ravel()

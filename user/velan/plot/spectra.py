@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from velan.arrays import Array, Axis, Table, numbers
 from velan.plot.style import GREY, INK, PICK, WATER, legend_below, new_figure
@@ -47,10 +47,12 @@ def _draw(frame: SubFigure, display: str, spectrum: Array, time: Axis, velocity:
     if threshold != "none":
         log.axvline(level, color=GREY, linestyle="--", linewidth=0.7, label="threshold")
     log.set_xlabel("Peak")
+    log.set_xticks([peaks.max()], [f"{peaks.max():.2g}"])
+    log.set_xlim(left=min(peaks.min(), 0))
     if display == "contours" and spectrum.max() > level and min(spectrum.shape) > 1:
         filled = panel.contourf(velocity.values, time.values, spectrum.T, np.linspace(level, spectrum.max(), 9), cmap="YlGnBu")
         filled.set_rasterized(spectrum.size > 20_000)
-        frame.colorbar(filled, ax=log, label="Coherency", format="%.2g", aspect=35, ticks=filled.levels[::2])
+        frame.colorbar(filled, ax=log, label="Coherency", format="%.3g", aspect=35, ticks=MaxNLocator(5))
     elif display == "track":
         shown = (peaks >= level) & (peaks != 0)
         panel.plot(velocity.values[spectrum.argmax(axis=0)][shown], time.values[shown], ".", color=WATER, markersize=2.5)

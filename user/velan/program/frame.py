@@ -1,5 +1,7 @@
 """Turns a function into a program that behaves as Madagascar's do."""
 
+import atexit
+import gc
 import inspect
 import logging
 import os
@@ -43,6 +45,10 @@ class Program:
     def __call__(self, words: Sequence[str] | None = None) -> int:
         """Run with these command-line words, and return the exit status."""
         words = sys.argv[1:] if words is None else words
+        # Libraries make a great many lasting objects as they load. Searching them for garbage, on the way
+        # in and on the way out, would take a fifth of a short program's time.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
         if {"--help", "-h"} & set(words) or (not words and sys.stdin.isatty()):
             print(terminal_page(self))
             return 0

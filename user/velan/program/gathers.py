@@ -25,15 +25,16 @@ BLOCK_VALUES = 1 << 23
 MOST_GATHERS_IN_BLOCK = 32
 
 
-def time_range(time: Axis, first: float | None, last: float | None) -> Axis:
-    """The samples of an axis, continued if need be, from one time to another."""
+def time_range(time: Axis, first: float | None, last: float | None, step: float | None = None) -> Axis:
+    """The samples of an axis, continued if need be, from one time to another, about `step` apart."""
     low = 0 if first is None else round((first - time.origin) / time.step)
     high = time.count - 1 if last is None else min(round((last - time.origin) / time.step), 10 * time.count)
     if not -10 * time.count <= low <= high:
         raise VelanError(
             f"tmin= and tmax= miss the record, {time.origin:g} to {time.end:g}; give times near it"
         )
-    return replace(time, count=high - low + 1, origin=time.origin + low * time.step)
+    stride = max(round((step or 0) / time.step), 1)
+    return replace(time, count=(high - low) // stride + 1, origin=time.origin + low * time.step, step=stride * time.step)
 
 
 @dataclass(frozen=True)

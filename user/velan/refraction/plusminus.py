@@ -99,12 +99,12 @@ def _refractors(section: Section, ground: Array, added: Array, v1: float | None)
         1 / section.slownesses,
         fit.model.dips(fit.unknowns),
     )
-    note(f"layer 1: {fit.velocities[0]:.0f} m/s")
+    note(f"layer 1: {np.median(velocities[0]):.0f} m/s")
     tables = []
     for row, (pairs, depths) in enumerate(zip(section.pairs, section.depths, strict=True)):
         spacing = f", XY {section.spacings[row]:.1f} m" if section.method == "grm" else ""
         note(
-            f"layer {row + 2}: {fit.velocities[row + 1]:.0f} m/s, from {depths.min():.1f} to {depths.max():.1f} m down, "
+            f"layer {row + 2}: {np.median(velocities[row + 1]):.0f} m/s, from {depths.min():.1f} to {depths.max():.1f} m down, "
             f"overall dip {np.degrees(dips[row]):.2f}°{spacing}"
         )
         tables.append(

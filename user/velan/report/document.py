@@ -17,7 +17,7 @@ from velan.hydro.summary import summarise
 from velan.survey.crs import parse_crs, stated_points
 
 CAPTIONS = {
-    "section": "Depth section. The truth should lie within the shaded band at 19 stations in 20, if the ground is layered as drawn.",
+    "section": "Depth section. The truth should lie within the dashed band at 19 stations in 20, if the ground is layered as drawn.",
     "map": "The stations, coloured by the depth of the water-like refractor.",
     "records": "Shot records with their first breaks. Each trace is scaled for its first arrival. Of many shots, an even spread is shown.",
     "spectra": "Velocity spectra of whole shot records: how well the traces agree along a straight line of each velocity and intercept time. They use no picks, so a circle on a ridge supports that layer. Slower ridges are ground roll and air wave.",

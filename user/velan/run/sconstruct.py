@@ -23,8 +23,8 @@ Flow("shots geometry.csv shots.log", None,
 Flow("gathers offsets mask", "shots geometry.csv",
      "cmpsort by=shot geometry=${{SOURCES[1]}} offset=${{TARGETS[1]}} mask=${{TARGETS[2]}} log=/dev/null")
 Flow("spectra", "gathers offsets mask",
-     "cohscan moveout=linear measure=statcc v0=100 dv=10 nv=500 window=0.015 tmin=-0.01 tmax=0.15 "
-     "offset=${{SOURCES[1]}} mask=${{SOURCES[2]}}")
+     "cohscan moveout=linear measure=statcc v0=100 dv=10 nv=500 "
+     "tmin=-0.01 tmax=0.15 dt=0.001 window=0.014 offset=${{SOURCES[1]}} mask=${{SOURCES[2]}}")
 """
 
 AUTOMATIC_PICKS = """
@@ -64,7 +64,8 @@ Result("spectra Fig/spectra.png", "spectra refractor.csv",
 RESULTS = """
 # The map, which also keeps this flow and the checksums of its inputs
 Checksums("inputs.sha256")
-Flow("survey.gpkg survey.log", "watertable.csv refractor.csv {modelled} inputs.sha256 ./SConstruct {images}",
+Flow("survey.gpkg survey.log",
+     "watertable.csv refractor.csv {modelled} {images} inputs.sha256 ./SConstruct",
      f"surveymap refractor=${{{{SOURCES[1]}}}} picks=${{{{SOURCES[2]}}}}{boreholes}{crs} "
      "provenance=inputs.sha256,SConstruct images={image_list} log=${{TARGETS[1]}}")
 
@@ -103,7 +104,7 @@ def compose(inputs: Mapping[str, str], texts: Mapping[str, str], delay: float | 
     parts.append(WATER.format(places=places, stations=stations, f="f" * ("boreholes" in given), **shared))
     parts.append(RECORD_FIGURES * has_records)
     images = ["Fig/section.png", *["Fig/spectra.png"] * has_records]
-    figures = f"section map {'records spectra ' * has_records}traveltimes plusminus"
+    figures = f"section map traveltimes {'records spectra ' * has_records}plusminus"
     logs = f"{'shots ' * has_records}{'picks ' * (not has_picks)}refractor watertable survey"
     parts.append(RESULTS.format(images=" ".join(images), image_list=",".join(images), figures=figures, logs=logs, **shared))
     body = "".join(parts)

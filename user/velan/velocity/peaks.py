@@ -9,7 +9,7 @@ from velan.velocity.moveout import MOVEOUTS, travel_time
 
 MOST_CANDIDATES = 200
 # A peak is its own event if the spectrum falls to this share of its height on the way to any higher one.
-SADDLE = 0.6
+SADDLE = 0.75
 
 
 def dominant_frequency(traces: Array, step: float) -> float:
