@@ -10,7 +10,7 @@ demo: .venv/installed
 	$(BIN)/velan run demo refraction=demo/records.sgy stations=examples/stations.csv crs=EPSG:27700 line="Synthetic line"
 
 test: .venv/test-tools
-	$(BIN)/pytest
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto
 
 lint: .venv/test-tools
 	$(BIN)/ruff check .

@@ -30,9 +30,17 @@ ROUNDS = 5
 def write_cube(folder):
     axes = [velan.Axis(SAMPLES, 0, 0.002, "Time", "s"), velan.Axis(OFFSETS, 25, 25, "Offset", "m")]
     events = {"t0": (0.4, 0.9, 1.5), "wavelet": "ricker", "frequency": 30, "noise": 0.5}
-    traces = velan.shotsynth(axes[0], axes[1].values, (1600, 2100, 2800), sources=[0] * GATHERS, **events).traces
+    traces = velan.shotsynth(
+        axes[0], axes[1].values, (1600, 2100, 2800), sources=[0] * GATHERS, **events
+    ).traces
     velan.write_rsf(folder / "cube.rsf", traces.reshape(GATHERS, OFFSETS, SAMPLES), axes)
-    fields = {"cdp": ("i4", 20), "offset": ("i4", 36), "ns": ("u2", 114), "dt": ("u2", 116), "data": (f"{SAMPLES}f4", 240)}
+    fields = {
+        "cdp": ("i4", 20),
+        "offset": ("i4", 36),
+        "ns": ("u2", 114),
+        "dt": ("u2", 116),
+        "data": (f"{SAMPLES}f4", 240),
+    }
     su = np.zeros(len(traces), np.dtype(fields))
     su["cdp"], su["offset"] = np.repeat(np.arange(GATHERS) + 1, OFFSETS), np.tile(axes[1].values, GATHERS)
     su["ns"], su["dt"], su["data"] = SAMPLES, 2000, traces
@@ -55,10 +63,16 @@ def main():
         folder = Path(name)
         write_cube(folder)
         seconds(COMMANDS["sfcohscan"], folder)  # the kernels are compiled once, and cached
-        rounds = [{name: seconds(command, folder) for name, command in commands.items()} for _ in range(ROUNDS)]
+        rounds = [
+            {name: seconds(command, folder) for name, command in commands.items()} for _ in range(ROUNDS)
+        ]
     medians = {name: statistics.median(each[name] for each in rounds) for name in commands}
     for name in COMMANDS:
-        result = f"{medians[name]:6.2f} s  {medians[name] / medians['sfcohscan']:5.1f}×" if name in medians else "not on PATH"
+        result = (
+            f"{medians[name]:6.2f} s  {medians[name] / medians['sfcohscan']:5.1f}×"
+            if name in medians
+            else "not on PATH"
+        )
         print(f"{name:22} {result}")
 
 

@@ -43,7 +43,9 @@ def main(
     str: Stretch = USUAL_STRETCH,
     tmin: Annotated[float | None, About("first time to scan; negative for negative intercepts")] = None,
     tmax: Annotated[float | None, About("last time to scan")] = None,
-    dt: Annotated[float | None, About("step between scanned times, rounded to whole samples; by default one", above=0)] = None,
+    dt: Annotated[
+        float | None, About("step between scanned times, rounded to whole samples; by default one", above=0)
+    ] = None,
     k0: Annotated[float, About("first gradient in 1/s, for moveout=gradient")] = 0.0,
     dk: Annotated[float | None, About("gradient step, for moveout=gradient", above=0)] = None,
     nk: Annotated[int, About("number of gradients", least=1, most=100_000)] = 100,

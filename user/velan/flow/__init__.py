@@ -1,11 +1,11 @@
 """Flow, Result and End for an SConstruct: Madagascar's `rsf.proj` where it imports, else plain SCons.
 
-    from velan.flow import *
+from velan.flow import *
 
-    Flow("gather", None, "shotsynth t0=0.1 velocity=900 wavelet=ricker")
-    Flow("spectrum", "gather", "cohscan v0=500 dv=10 nv=100")
-    Result("spectrum", "velanplot kind=contours")
-    End()
+Flow("gather", None, "shotsynth t0=0.1 velocity=900 wavelet=ricker")
+Flow("spectrum", "gather", "cohscan v0=500 dv=10 nv=100")
+Result("spectrum", "velanplot kind=contours")
+End()
 """
 
 import hashlib
@@ -117,4 +117,6 @@ def _files(names: Names) -> list[str]:
 
 
 def _nodes(files: list[Path]) -> list[Any]:
-    return [_project.fs.File(os.path.abspath(file)) for file in files]  # env.File would expand a $ in the name
+    return [
+        _project.fs.File(os.path.abspath(file)) for file in files
+    ]  # env.File would expand a $ in the name

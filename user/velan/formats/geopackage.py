@@ -26,7 +26,9 @@ class Layer(NamedTuple):
     style: str = ""
 
 
-def write_geopackage(path: Path, layers: Mapping[str, Layer], crs: str | int, images: Mapping[tuple[str, str], bytes]) -> None:
+def write_geopackage(
+    path: Path, layers: Mapping[str, Layer], crs: str | int, images: Mapping[tuple[str, str], bytes]
+) -> None:
     """`crs` is WKT or one of the undefined codes. `images` are PNG files by line and name."""
     import pyogrio
     import shapely
@@ -35,7 +37,10 @@ def write_geopackage(path: Path, layers: Mapping[str, Layer], crs: str | int, im
     same = dict.fromkeys(("f_table_catalog", "f_table_schema", "styleSLD", "description", "owner", "ui"), "")
     same |= {"f_geometry_column": "geom", "styleName": "velan"}
     styles = {name: np.full(len(styled), value) for name, value in same.items()}
-    styles |= {"f_table_name": np.array(styled), "styleQML": np.array([layers[name].style for name in styled])}
+    styles |= {
+        "f_table_name": np.array(styled),
+        "styleQML": np.array([layers[name].style for name in styled]),
+    }
     styles["useAsDefault"] = np.ones(len(styled), bool)
     names = dict(zip(("line", "name"), np.array(list(images), str).reshape(-1, 2).T, strict=True))
     pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": WRITTEN})
@@ -59,4 +64,7 @@ def write_geopackage(path: Path, layers: Mapping[str, Layer], crs: str | int, im
         pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": None})
     with closing(sqlite3.connect(path)) as database, database:
         database.execute("ALTER TABLE images ADD COLUMN png BLOB")
-        database.executemany("UPDATE images SET png = ? WHERE line = ? AND name = ?", [(png, *key) for key, png in images.items()])
+        database.executemany(
+            "UPDATE images SET png = ? WHERE line = ? AND name = ?",
+            [(png, *key) for key, png in images.items()],
+        )

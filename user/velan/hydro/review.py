@@ -17,7 +17,9 @@ def apply_review(table: Table, review: Table, line: str) -> None:
     decisions, lost = {}, []
     for row, status in enumerate(str(word).strip().lower() for word in review["status"]):
         if status not in STATUSES or (status == "edited" and not depths[row] >= 0):
-            raise VelanError(f"row {row + 1} of the review says {status!r}; use accepted, rejected, or edited with a depth")
+            raise VelanError(
+                f"row {row + 1} of the review says {status!r}; use accepted, rejected, or edited with a depth"
+            )
         station = int(np.argmin(np.abs(table["distance"] - distances[row])))
         if review["line"][row] == line and abs(table["distance"][station] - distances[row]) <= tolerance:
             decisions[station] = row, status
@@ -27,8 +29,14 @@ def apply_review(table: Table, review: Table, line: str) -> None:
         table["status"][station] = status
         table["evidence"][station] += f"; {status} in review" + (f": {notes[row]}" if notes[row] else "")
         if status == "edited":  # the seismic error does not belong to the reviewer's depth
-            table["depth"][station], table["depth_error"][station], table["method"][station] = depths[row], np.nan, "review"
+            table["depth"][station], table["depth_error"][station], table["method"][station] = (
+                depths[row],
+                np.nan,
+                "review",
+            )
     if decisions:
         note(f"applied the review at {counted(len(decisions), 'station')}")
     if lost:
-        warn(f"review decisions that match no station of line {line}, and are not applied: {listed(lost)}; check line=")
+        warn(
+            f"review decisions that match no station of line {line}, and are not applied: {listed(lost)}; check line="
+        )

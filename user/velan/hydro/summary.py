@@ -19,7 +19,9 @@ def summarise(table: Table) -> tuple[str, str]:
     if not rows.any():
         evidence = str(table["evidence"][row_count(table) // 2]) if "evidence" in table else "see the table"
         return "No water table was found on this line", f"At the middle of the line: {evidence}."
-    depths, errors, speeds = (numbers(table, name)[rows] for name in ("depth", "depth_error", "velocity_below"))
+    depths, errors, speeds = (
+        numbers(table, name)[rows] for name in ("depth", "depth_error", "velocity_below")
+    )
     confirmed = int(np.sum(np.asarray(table["interpretation"])[rows] == "water"))
     error = f" ± {max(np.nanmedian(errors), 0.1):.1f}" if np.isfinite(errors).any() else ""
     headline = f"{'Water table' if confirmed == rows.sum() else 'Possible water table'} at {np.median(depths):.1f}{error} m"
@@ -27,7 +29,9 @@ def summarise(table: Table) -> tuple[str, str]:
     detail += f", on a layer of {np.nanmedian(speeds):.0f} m/s." if np.isfinite(speeds).any() else "."
     if confirmed:
         detail += f" A borehole confirms it at {counted(confirmed, 'station')}."
-    if np.any(np.asarray(table["interpretation"]) == "unknown") and np.any(~rows & np.isfinite(numbers(table, "depth"))):
+    if np.any(np.asarray(table["interpretation"]) == "unknown") and np.any(
+        ~rows & np.isfinite(numbers(table, "depth"))
+    ):
         detail += " Other evidence speaks against it on part of the line."
     if confirmed < rows.sum():
         detail += " Velocity alone cannot tell water from rock or clay: confirm it before relying on it."

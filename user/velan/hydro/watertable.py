@@ -38,22 +38,38 @@ def watertable(
     crs : of the map. Longitude and latitude are put into it if it is projected
     vmin, vmax : the velocities of saturated ground
     """
-    require_columns(refractors, "refractor", "distance", "layer", "depth", "depth_error", "velocity_above", "velocity")
-    if not row_count(refractors) or not np.isfinite(numbers(refractors, "distance") + numbers(refractors, "layer")).all():
-        raise VelanError("the refractor table is empty, or has rows without distance or layer; make it with sfplusminus")
+    require_columns(
+        refractors, "refractor", "distance", "layer", "depth", "depth_error", "velocity_above", "velocity"
+    )
+    if (
+        not row_count(refractors)
+        or not np.isfinite(numbers(refractors, "distance") + numbers(refractors, "layer")).all()
+    ):
+        raise VelanError(
+            "the refractor table is empty, or has rows without distance or layer; make it with sfplusminus"
+        )
     if not 0 < vmin < vmax:
-        raise VelanError(f"vmin={vmin:g} and vmax={vmax:g} leave no velocities between them; give vmin under vmax")
+        raise VelanError(
+            f"vmin={vmin:g} and vmax={vmax:g} leave no velocities between them; give vmin under vmax"
+        )
     system = parse_crs(crs)
     distances = np.unique(numbers(refractors, "distance"))
     refractors = select_rows(refractors, np.argsort(refractors["layer"], kind="stable"))
-    verdicts = [_judge(select_rows(refractors, refractors["distance"] == place), vmin, vmax) for place in distances]
+    verdicts = [
+        _judge(select_rows(refractors, refractors["distance"] == place), vmin, vmax) for place in distances
+    ]
     table: Table = {"line": np.full(len(distances), line), "distance": distances}
     table |= {name: np.full(len(distances), np.nan) for name in PROJECTED}
-    table |= {name: np.array([row[name] for row in verdicts], object if isinstance(value, str) else float) for name, value in verdicts[0].items()}
+    table |= {
+        name: np.array([row[name] for row in verdicts], object if isinstance(value, str) else float)
+        for name, value in verdicts[0].items()
+    }
     if stations is not None:
         ground = line_from(stations)
         ground.warn_of_reach(distances)
-        table["elevation"] = np.where(np.isnan(table["elevation"]), ground.elevation_at(distances).round(3), table["elevation"])
+        table["elevation"] = np.where(
+            np.isnan(table["elevation"]), ground.elevation_at(distances).round(3), table["elevation"]
+        )
         points = ground.points_at(distances)
         mapped = to_crs(points, ground.geographic, system, "stations")
         if ground.geographic:
@@ -75,7 +91,10 @@ def _judge(layers: Table, vmin: float, vmax: float) -> dict[str, float | str]:
     """One station's row, from its refractors in order of depth."""
     speeds, above, depths = (numbers(layers, name) for name in ("velocity", "velocity_above", "depth"))
     # Noise must not tip a refractor over the lower limit, since the next one down would take its place.
-    reaching = np.flatnonzero((speeds + np.fmin(2 * np.nan_to_num(numbers(layers, "velocity_error")), vmin / 10) >= vmin) & (depths >= 0))
+    reaching = np.flatnonzero(
+        (speeds + np.fmin(2 * np.nan_to_num(numbers(layers, "velocity_error")), vmin / 10) >= vmin)
+        & (depths >= 0)
+    )
     row = reaching[0] if len(reaching) else len(speeds) - 1
     found = f"{speeds[row]:.0f} m/s under {above[row]:.0f} m/s at {depths[row]:.1f} m"
     interpretation = "unknown"

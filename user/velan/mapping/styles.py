@@ -24,8 +24,16 @@ def water_table_style(depths: Array) -> str:
         within = f"{believed} AND depth >= {low:g} AND depth < {high:g}"
         rules.append((f"{low:g} to {high:g} m", within, _marker("circle", colour, 3, "0,0,0,0", 0)))
     rules += [
-        ("rock", f"{standing} AND NOT ({believed}) AND interpretation = 'rock'", _marker("square", "#8c6d4f", 2.4)),
-        ("unknown", f"{standing} AND NOT ({believed}) AND interpretation = 'unknown'", _marker("circle", "#ffffff", 2, GREY)),
+        (
+            "rock",
+            f"{standing} AND NOT ({believed}) AND interpretation = 'rock'",
+            _marker("square", "#8c6d4f", 2.4),
+        ),
+        (
+            "unknown",
+            f"{standing} AND NOT ({believed}) AND interpretation = 'unknown'",
+            _marker("circle", "#ffffff", 2, GREY),
+        ),
         ("rejected", "status = 'rejected'", _marker("cross2", "#d55e00", 2.6, "#d55e00", 0.5)),
     ]
     # A question mark keeps a depth from velocity alone from being read as a measured one.
@@ -48,31 +56,66 @@ def plain_styles() -> dict[str, str]:
     receiver, shot = _marker("circle", INK, 0.8, INK, 0), _marker("star", "#d55e00", 3.6)
     return {
         "lines": _style("line", [("line", "", {"line_color": INK, "line_width": 0.3})], "line"),
-        "stations": _style("marker", [("receiver", "kind = 'receiver'", receiver), ("shot", "kind = 'shot'", shot)]),
+        "stations": _style(
+            "marker", [("receiver", "kind = 'receiver'", receiver), ("shot", "kind = 'shot'", shot)]
+        ),
         "refractors": _style("marker", [("refractor", "", _marker("circle", GREY, 0.8, GREY, 0))]),
-        "boreholes": _style("marker", [("borehole", "", _marker("diamond", "#0072b2", 4))], "concat(name, ': ' || depth || ' m')"),
-        "contours": _style("line", [("water level", "", {"line_color": "#0072b2", "line_width": 0.3})], "water_elevation"),
+        "boreholes": _style(
+            "marker",
+            [("borehole", "", _marker("diamond", "#0072b2", 4))],
+            "concat(name, ': ' || depth || ' m')",
+        ),
+        "contours": _style(
+            "line", [("water level", "", {"line_color": "#0072b2", "line_width": 0.3})], "water_elevation"
+        ),
     }
 
 
-def _marker(shape: str, colour: str, size: float, outline: str = INK, width: float = 0.2) -> dict[str, object]:
+def _marker(
+    shape: str, colour: str, size: float, outline: str = INK, width: float = 0.2
+) -> dict[str, object]:
     return {"name": shape, "color": colour, "size": size, "outline_color": outline, "outline_width": width}
 
 
 def _style(kind: str, rules: list[Rule], label: str = "") -> str:
-    root = Element("qgis", version="3.22.0", styleCategories="Symbology|Labeling", labelsEnabled=str(int(bool(label))))
+    root = Element(
+        "qgis", version="3.22.0", styleCategories="Symbology|Labeling", labelsEnabled=str(int(bool(label)))
+    )
     renderer = SubElement(root, "renderer-v2", type="RuleRenderer", symbollevels="1")
     rule_list, symbols = SubElement(renderer, "rules", key="root"), SubElement(renderer, "symbols")
     for number, (title, condition, look) in enumerate(rules):
         SubElement(rule_list, "rule", key=f"rule{number}", symbol=str(number), label=title, filter=condition)
         symbol = SubElement(symbols, "symbol", type=kind, name=str(number), alpha="1")
-        options = SubElement(SubElement(symbol, "layer", {"class": f"Simple{kind.title()}", "enabled": "1", "pass": str(number)}), "Option", type="Map")
+        options = SubElement(
+            SubElement(
+                symbol, "layer", {"class": f"Simple{kind.title()}", "enabled": "1", "pass": str(number)}
+            ),
+            "Option",
+            type="Map",
+        )
         for name, value in look.items():
             SubElement(options, "Option", type="QString", name=name, value=str(value))
     if label:
         settings = SubElement(SubElement(root, "labeling", type="simple"), "settings")
-        text = SubElement(settings, "text-style", fieldName=label, isExpression="1", fontSize="8", textColor="34,34,34,255", textOpacity="1")
-        SubElement(text, "text-buffer", bufferDraw="1", bufferSize="0.8", bufferColor="255,255,255,255", bufferOpacity="1")
-        SubElement(settings, "placement", placement="0" if kind == "marker" else "2", dist="2.5", placementFlags="10")
+        text = SubElement(
+            settings,
+            "text-style",
+            fieldName=label,
+            isExpression="1",
+            fontSize="8",
+            textColor="34,34,34,255",
+            textOpacity="1",
+        )
+        SubElement(
+            text,
+            "text-buffer",
+            bufferDraw="1",
+            bufferSize="0.8",
+            bufferColor="255,255,255,255",
+            bufferOpacity="1",
+        )
+        SubElement(
+            settings, "placement", placement="0" if kind == "marker" else "2", dist="2.5", placementFlags="10"
+        )
         SubElement(settings, "rendering", drawLabels="1", obstacle="1")
     return tostring(root, "unicode")

@@ -47,7 +47,9 @@ def find_onsets(traces: Array, time: Axis, rough: Array, period: float, sign: fl
     weights = np.eye(len(traces)) + 2 * np.clip(likeness, 0, 1)[:, None] * nearness * _trust(strengths)
     stacks = weights @ windows / weights.sum(axis=1, keepdims=True)
     shared = [_first_swing(stack, sign)[0] for stack in stacks]
-    starts, peaks, signs = np.array([_first_swing(own, sign, start) for own, start in zip(mixed, shared, strict=True)]).T
+    starts, peaks, signs = np.array(
+        [_first_swing(own, sign, start) for own, start in zip(mixed, shared, strict=True)]
+    ).T
     times = centres + starts * period
     for _ in range(2):  # near the source the first swing may be tiny beside the next
         windows = _cut(traces, time, times, period)[0]

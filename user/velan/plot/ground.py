@@ -19,7 +19,9 @@ def plot_section(refractors: Table, watertable: Table | None) -> Figure:
     figure = new_figure(3.3)
     panel = figure.subplots()
     refractors = select_rows(refractors, np.argsort(refractors["distance"], kind="stable"))
-    layers = [select_rows(refractors, refractors["layer"] == layer) for layer in np.unique(refractors["layer"])]
+    layers = [
+        select_rows(refractors, refractors["layer"] == layer) for layer in np.unique(refractors["layer"])
+    ]
     along, is_levelled = layers[0]["distance"], np.isfinite(numbers(layers[0], "elevation")).all()
     ground = numbers(layers[0], "elevation") if is_levelled else 0 * along
     speeds = [layers[0]["velocity_above"]]
@@ -30,20 +32,43 @@ def plot_section(refractors: Table, watertable: Table | None) -> Figure:
     lowest = np.nanmin(tops[-1] - np.nan_to_num(errors[-1])) if layers else ground.min() - np.ptp(along) / 5
     floor = lowest - 0.25 * (ground.max() - lowest)
     middle = np.argmin(np.abs(along - along.mean()))
-    for index, (top, bottom, speed) in enumerate(zip(tops, [*tops[1:], np.full(len(along), floor)], speeds, strict=True)):
+    for index, (top, bottom, speed) in enumerate(
+        zip(tops, [*tops[1:], np.full(len(along), floor)], speeds, strict=True)
+    ):
         panel.fill_between(along, top, bottom, color=FILLS[index % 4], linewidth=0)
-        height = (top[middle] + bottom[middle]) / 2 if index < len(layers) or not layers else (lowest + floor) / 2
-        panel.text(along[middle], height, f"{np.nanmedian(speed):.0f} m/s", ha="center", va="center", zorder=5)
+        height = (
+            (top[middle] + bottom[middle]) / 2 if index < len(layers) or not layers else (lowest + floor) / 2
+        )
+        panel.text(
+            along[middle], height, f"{np.nanmedian(speed):.0f} m/s", ha="center", va="center", zorder=5
+        )
     for top, error, layer in zip(tops[1:], errors, layers, strict=True):
-        both = np.isin(along, layer["distance"][layer["coverage"] == "reversed"]) if "coverage" in layer else along < np.inf
-        panel.fill_between(along, np.minimum(top + error, ground), top - error, facecolor="#ffffff70", edgecolor=GREY, linestyle="--", linewidth=0.5, label="two deviations")
+        both = (
+            np.isin(along, layer["distance"][layer["coverage"] == "reversed"])
+            if "coverage" in layer
+            else along < np.inf
+        )
+        panel.fill_between(
+            along,
+            np.minimum(top + error, ground),
+            top - error,
+            facecolor="#ffffff70",
+            edgecolor=GREY,
+            linestyle="--",
+            linewidth=0.5,
+            label="two deviations",
+        )
         panel.plot(along, np.where(both, top, np.nan), color=INK, linewidth=0.9, label="refractor")
         if not both.all():
             panel.plot(along, top, color=INK, linewidth=0.7, linestyle=":", label="not shot from both sides")
     panel.plot(along, ground, color=INK, linewidth=1.2)
     if watertable is not None:
         _mark_water(panel, watertable, np.interp(watertable["distance"], along, ground))
-    panel.set(xlim=(along[0], along[-1] + 1e-9), ylim=(floor, ground.max() + 0.06 * (ground.max() - floor)), xlabel="Distance (m)")
+    panel.set(
+        xlim=(along[0], along[-1] + 1e-9),
+        ylim=(floor, ground.max() + 0.06 * (ground.max() - floor)),
+        xlabel="Distance (m)",
+    )
     panel.set_ylabel("Elevation (m)" if is_levelled else "Depth (m); the ground is taken as level")
     if not is_levelled:
         panel.yaxis.set_major_formatter(lambda value, _: f"{0 - value:g}")
@@ -57,11 +82,30 @@ def plot_section(refractors: Table, watertable: Table | None) -> Figure:
 def _mark_water(panel: Axes, table: Table, ground: Array) -> None:
     standing, confirmed = is_water_like(table), table["interpretation"] == "water"
     levels, size = ground - table["depth"], np.clip(200 / row_count(table), 2.5, 5)
-    for rows, label, face in ((standing & confirmed, "water table", WATER), (standing & ~confirmed, "possible water table", "white")):
+    for rows, label, face in (
+        (standing & confirmed, "water table", WATER),
+        (standing & ~confirmed, "possible water table", "white"),
+    ):
         if rows.any():
-            panel.plot(table["distance"][rows], levels[rows], "v", color=WATER, markerfacecolor=face, markersize=size, markeredgewidth=0.8, label=label)
+            panel.plot(
+                table["distance"][rows],
+                levels[rows],
+                "v",
+                color=WATER,
+                markerfacecolor=face,
+                markersize=size,
+                markeredgewidth=0.8,
+                label=label,
+            )
     if np.any(rows := ~standing & np.isfinite(levels)):
-        panel.plot(table["distance"][rows], levels[rows], "x", color=PICK, markersize=size, label="rejected or contradicted")
+        panel.plot(
+            table["distance"][rows],
+            levels[rows],
+            "x",
+            color=PICK,
+            markersize=size,
+            label="rejected or contradicted",
+        )
 
 
 def plot_map(table: Table, boreholes: Table | None) -> Figure:
@@ -77,12 +121,28 @@ def plot_map(table: Table, boreholes: Table | None) -> Figure:
         rises = 1 if points[rows[-1], 1] >= points[rows[0], 1] else -1
         for row, prefix, side in ((rows[0], f"{name}, ", -rises), (rows[-1], "", rises)):
             text = f"{prefix}{table['distance'][row]:g} m"
-            panel.annotate(text, points[row], (0, 10 * side), textcoords="offset points", size="small", ha="center", va="center").set_in_layout(False)
+            panel.annotate(
+                text,
+                points[row],
+                (0, 10 * side),
+                textcoords="offset points",
+                size="small",
+                ha="center",
+                va="center",
+            ).set_in_layout(False)
     standing = is_water_like(table)
     if standing.any():
         edges = depth_classes(table["depth"][standing])
         colours = LinearSegmentedColormap.from_list("depth", DEPTH_COLOURS)
-        dots = panel.scatter(*points[standing].T, size, table["depth"][standing], cmap=colours, norm=BoundaryNorm(edges, colours.N), linewidths=0, zorder=3)
+        dots = panel.scatter(
+            *points[standing].T,
+            size,
+            table["depth"][standing],
+            cmap=colours,
+            norm=BoundaryNorm(edges, colours.N),
+            linewidths=0,
+            zorder=3,
+        )
         figure.colorbar(dots, label="Depth (m)", aspect=25 if is_mapped else 8).ax.invert_yaxis()
     kinds, rejected = table["interpretation"], table.get("status", table["interpretation"]) == "rejected"
     if np.any(rows := standing & (kinds == "water")):
@@ -93,15 +153,28 @@ def plot_map(table: Table, boreholes: Table | None) -> Figure:
         (rejected, "rejected", "X", PICK, "white"),
     ):
         if rows.any():
-            panel.scatter(*points[rows].T, size, marker=marker, facecolors=face, edgecolors=edge, linewidths=0.7, label=label)
+            panel.scatter(
+                *points[rows].T,
+                size,
+                marker=marker,
+                facecolors=face,
+                edgecolors=edge,
+                linewidths=0.7,
+                label=label,
+            )
     if boreholes is not None and is_mapped:
         _mark_boreholes(panel, boreholes, points)
     reach = 0.1 * np.ptp(points[np.isfinite(points).all(axis=1)], axis=0).max()
     panel.update_datalim([np.nanmin(points, axis=0) - reach, np.nanmax(points, axis=0) + reach])
     panel.autoscale_view()
     if is_mapped:
-        panel.set_aspect(1 / np.cos(np.radians(np.nanmean(points[:, 1]))) if geographic else 1, adjustable="datalim")
-        panel.set(xlabel="Longitude (°)" if geographic else "Easting", ylabel="Latitude (°)" if geographic else "Northing")
+        panel.set_aspect(
+            1 / np.cos(np.radians(np.nanmean(points[:, 1]))) if geographic else 1, adjustable="datalim"
+        )
+        panel.set(
+            xlabel="Longitude (°)" if geographic else "Easting",
+            ylabel="Latitude (°)" if geographic else "Northing",
+        )
         panel.xaxis.set_major_locator(MaxNLocator(6))
         panel.grid()
     else:
@@ -117,6 +190,8 @@ def _mark_boreholes(panel: Axes, boreholes: Table, stations: Array) -> None:
     near = np.all(np.abs(points - (low + high) / 2) < 1.5 * (high - low).max(), axis=1)
     if near.any():
         panel.plot(*points[near].T, "D", color=WATER, markersize=5, label="borehole")
-    for point, name, depth in zip(points[near], boreholes["name"][near], numbers(boreholes, "depth")[near], strict=True):
+    for point, name, depth in zip(
+        points[near], boreholes["name"][near], numbers(boreholes, "depth")[near], strict=True
+    ):
         text = f"{name}: {depth:g} m" if np.isfinite(depth) else name
         panel.annotate(text, point, (6, -9), textcoords="offset points", size="small", color=WATER)

@@ -55,8 +55,12 @@ def velanplot(
     """
     require_choice("kind", kind, KINDS)
     require_choice("threshold", threshold, spectra.THRESHOLDS)
-    if isinstance(data, dict) != (kind in TABLE_OF) or (not isinstance(data, dict) and len(axes) < 1 + (kind in DISPLAYS)):
-        raise VelanError(f"kind={kind} draws {f'the {TABLE_OF[kind]} table' if kind in TABLE_OF else 'an array with its axes'}; give that")
+    if isinstance(data, dict) != (kind in TABLE_OF) or (
+        not isinstance(data, dict) and len(axes) < 1 + (kind in DISPLAYS)
+    ):
+        raise VelanError(
+            f"kind={kind} draws {f'the {TABLE_OF[kind]} table' if kind in TABLE_OF else 'an array with its axes'}; give that"
+        )
     if tmax is not None and axes and not tmax >= axes[0].origin + axes[0].step:
         raise VelanError(f"tmax={tmax:g} is before the data begins; give a later time")
     with styled():
@@ -66,9 +70,13 @@ def velanplot(
             traces = as_traces(data, axes[0]).reshape(-1, axes[0].count)
             geometry = geometry or _geometry_of(len(traces), axes)
             if row_count(geometry) != len(traces):
-                raise VelanError(f"the geometry has {row_count(geometry)} rows for {len(traces)} traces; give their own")
+                raise VelanError(
+                    f"the geometry has {row_count(geometry)} rows for {len(traces)} traces; give their own"
+                )
             channels = np.bincount(shots_of(geometry))
-            shots = _chosen(gathers, len(channels), records.MOST_RECORDS // (1 if channels.max() <= 32 else 2))
+            shots = _chosen(
+                gathers, len(channels), records.MOST_RECORDS // (1 if channels.max() <= 32 else 2)
+            )
             figure = records.plot_records(traces, axes[0], geometry, picks, shots, tmax)
         else:
             figure = _plot_spectra(kind, np.asarray(data), axes, gathers, threshold, tmax, refractors)
@@ -100,7 +108,13 @@ def _plot_table(kind: str, table: Table, watertable: Table | None, boreholes: Ta
 
 
 def _plot_spectra(
-    kind: str, data: Array, axes: Sequence[Axis], gathers: Sequence[int] | None, threshold: str, tmax: float | None, refractors: Table | None
+    kind: str,
+    data: Array,
+    axes: Sequence[Axis],
+    gathers: Sequence[int] | None,
+    threshold: str,
+    tmax: float | None,
+    refractors: Table | None,
 ) -> "Figure":
     time, velocity = axes[:2]
     if velocity.label.lower() in ("trace", "offset") or data.size % (time.count * velocity.count):
@@ -110,15 +124,21 @@ def _plot_spectra(
         time = replace(time, count=int(np.sum(time.values <= tmax)))
     rows = _chosen(gathers, len(cube), MOST_SPECTRA)
     place = axes[2] if len(axes) == 3 else Axis(len(cube), 1)
-    titles = [f"{place.label or 'Gather'} {place.values[row]:g} {place.unit}" * (len(cube) > 1) for row in rows]
-    return spectra.plot_spectra(kind, np.nan_to_num(cube[rows, :, : time.count]), time, velocity, titles, threshold, refractors)
+    titles = [
+        f"{place.label or 'Gather'} {place.values[row]:g} {place.unit}" * (len(cube) > 1) for row in rows
+    ]
+    return spectra.plot_spectra(
+        kind, np.nan_to_num(cube[rows, :, : time.count]), time, velocity, titles, threshold, refractors
+    )
 
 
 def _chosen(gathers: Sequence[int] | None, count: int, most: int) -> Array:
     if not gathers:
         return records.spread_over(count, most)
     if not all(1 <= gather <= count for gather in gathers) or len(gathers) > records.MOST_RECORDS:
-        raise VelanError(f"gathers= is out of range; give up to {records.MOST_RECORDS} numbers from 1 to {count}")
+        raise VelanError(
+            f"gathers= is out of range; give up to {records.MOST_RECORDS} numbers from 1 to {count}"
+        )
     return np.array(gathers) - 1
 
 
@@ -126,4 +146,8 @@ def _geometry_of(count: int, axes: Sequence[Axis]) -> Table:
     """For gathers that have no table: axis 2 places the traces, unless it only counts them."""
     across = axes[1] if len(axes) > 1 else Axis(count, label="Trace")
     places = np.resize(across.values, count) * (np.nan if across.label == "Trace" else 1)
-    return {"shot": np.arange(count) // across.count + 1, "source_distance": places * np.nan, "receiver_distance": places}
+    return {
+        "shot": np.arange(count) // across.count + 1,
+        "source_distance": places * np.nan,
+        "receiver_distance": places,
+    }

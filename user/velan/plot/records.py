@@ -38,7 +38,9 @@ def plot_records(
     figure.supylabel("Time (ms)", size="medium")
     legend_below(figure)
     for panel in panels[max(len(shown) - columns, 0) : len(shown)]:
-        panel.set_xlabel("Distance (m)" if np.isfinite(numbers(geometry, "receiver_distance")).all() else "Trace")
+        panel.set_xlabel(
+            "Distance (m)" if np.isfinite(numbers(geometry, "receiver_distance")).all() else "Trace"
+        )
     return figure
 
 
@@ -57,7 +59,9 @@ def _picks_of(record: Table, picks: Table | None) -> Array:
     return times
 
 
-def _draw_record(panel: Axes, traces: Array, time: Axis, record: Table, picks: Array, span: tuple[float, float]) -> None:
+def _draw_record(
+    panel: Axes, traces: Array, time: Axis, record: Table, picks: Array, span: tuple[float, float]
+) -> None:
     places = numbers(record, "receiver_distance")
     places = places if np.isfinite(places).all() else np.arange(len(traces)) + 1.0
     step = usual_step(places) or 1.0
@@ -67,7 +71,11 @@ def _draw_record(panel: Axes, traces: Array, time: Axis, record: Table, picks: A
     values = values - np.median(values, axis=1, keepdims=True)
     # Each trace is scaled for its first break; later and louder waves are clipped.
     order, picked = np.argsort(places), np.isfinite(picks)
-    guide = np.interp(places, places[order][picked[order]], picks[order][picked[order]]) if picked.any() else np.inf + picks * 0
+    guide = (
+        np.interp(places, places[order][picked[order]], picks[order][picked[order]])
+        if picked.any()
+        else np.inf + picks * 0
+    )
     early = ~(times > guide[:, None] + 0.1 * span[1])
     scale = np.abs(values * early).max(axis=1, keepdims=True) * (0.7 if picked.any() else 0.4)
     swings = 0.6 * step * np.clip(values / np.where(scale > 0, scale, 1), -1, 1)
@@ -77,9 +85,19 @@ def _draw_record(panel: Axes, traces: Array, time: Axis, record: Table, picks: A
         for place, swing in zip(places, swings, strict=True)
     ]
     panel.add_collection(PolyCollection(fills, facecolors="#9a9a9a", linewidths=0, rasterized=True))
-    panel.add_collection(LineCollection(wiggles, colors=INK, linewidths=min(0.4, 20 / len(traces)), rasterized=True))
+    panel.add_collection(
+        LineCollection(wiggles, colors=INK, linewidths=min(0.4, 20 / len(traces)), rasterized=True)
+    )
     if picked.any():
-        panel.plot(places, 1e3 * picks, "_", color=PICK, markersize=np.clip(130 / len(traces), 2, 8), markeredgewidth=1.1, label="first break")
+        panel.plot(
+            places,
+            1e3 * picks,
+            "_",
+            color=PICK,
+            markersize=np.clip(130 / len(traces), 2, 8),
+            markeredgewidth=1.1,
+            label="first break",
+        )
     source = numbers(record, "source_distance")[0]
     title = f"Shot {numbers(record, 'shot')[0]:g}" if "shot" in record else "Shot"
     panel.set(xlim=(places.min() - step, places.max() + step), ylim=(1e3 * span[1], 1e3 * span[0]))

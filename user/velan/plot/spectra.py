@@ -15,11 +15,19 @@ MOST_CURVES = 40
 def threshold_of(spectrum: Array, threshold: str) -> float:
     """The level under which values are hidden: the mean, or halfway from it to the maximum."""
     mean = float(spectrum.mean())
-    return {"none": float(spectrum.min()), "mean": mean, "high": (mean + float(spectrum.max())) / 2}[threshold]
+    return {"none": float(spectrum.min()), "mean": mean, "high": (mean + float(spectrum.max())) / 2}[
+        threshold
+    ]
 
 
 def plot_spectra(
-    display: str, spectra: Array, time: Axis, velocity: Axis, titles: list[str], threshold: str, refractors: Table | None
+    display: str,
+    spectra: Array,
+    time: Axis,
+    velocity: Axis,
+    titles: list[str],
+    threshold: str,
+    refractors: Table | None,
 ) -> Figure:
     """`spectra` is gathers × velocities × times, with a title for each gather."""
     columns = min(len(spectra), 2)
@@ -32,7 +40,15 @@ def plot_spectra(
     return figure
 
 
-def _draw(frame: SubFigure, display: str, spectrum: Array, time: Axis, velocity: Axis, threshold: str, refractors: Table | None) -> Axes:
+def _draw(
+    frame: SubFigure,
+    display: str,
+    spectrum: Array,
+    time: Axis,
+    velocity: Axis,
+    threshold: str,
+    refractors: Table | None,
+) -> Axes:
     level, peaks = threshold_of(spectrum, threshold), spectrum.max(axis=0)
     if display == "peaklog":
         panel = frame.subplots()
@@ -50,16 +66,26 @@ def _draw(frame: SubFigure, display: str, spectrum: Array, time: Axis, velocity:
     log.set_xticks([peaks.max()], [f"{peaks.max():.2g}"])
     log.set_xlim(left=min(peaks.min(), 0))
     if display == "contours" and spectrum.max() > level and min(spectrum.shape) > 1:
-        filled = panel.contourf(velocity.values, time.values, spectrum.T, np.linspace(level, spectrum.max(), 9), cmap="YlGnBu")
+        filled = panel.contourf(
+            velocity.values, time.values, spectrum.T, np.linspace(level, spectrum.max(), 9), cmap="YlGnBu"
+        )
         filled.set_rasterized(spectrum.size > 20_000)
         frame.colorbar(filled, ax=log, label="Coherency", format="%.3g", aspect=35, ticks=MaxNLocator(5))
     elif display == "track":
         shown = (peaks >= level) & (peaks != 0)
-        panel.plot(velocity.values[spectrum.argmax(axis=0)][shown], time.values[shown], ".", color=WATER, markersize=2.5)
+        panel.plot(
+            velocity.values[spectrum.argmax(axis=0)][shown],
+            time.values[shown],
+            ".",
+            color=WATER,
+            markersize=2.5,
+        )
     elif display == "curves":
         for window in np.array_split(np.arange(time.count), min(MOST_CURVES, time.count)):
             curve, base = spectrum[:, window[np.argmax(peaks[window])]], time.values[window].mean()
-            height = np.maximum(curve - level, 0) / ((spectrum.max() - level) or 1) * 2.5 * len(window) * time.step
+            height = (
+                np.maximum(curve - level, 0) / ((spectrum.max() - level) or 1) * 2.5 * len(window) * time.step
+            )
             panel.fill_between(velocity.values, base, base - height, color=WATER, alpha=0.25, linewidth=0)
             panel.plot(velocity.values, base - height, color=INK, linewidth=0.4)
     if refractors is not None:
@@ -68,15 +94,31 @@ def _draw(frame: SubFigure, display: str, spectrum: Array, time: Axis, velocity:
     panel.set(xlim=(velocity.origin, velocity.end + 1e-9), ylim=(time.end + 1e-12, time.origin))
     if velocity.end > 10 * velocity.origin > 0:  # soil and rock on one axis
         panel.set_xscale("log")
-        panel.xaxis.set(major_locator=LogLocator(subs=(1, 3)), major_formatter=FuncFormatter(lambda value, _: f"{value:g}"), minor_formatter=NullFormatter())
+        panel.xaxis.set(
+            major_locator=LogLocator(subs=(1, 3)),
+            major_formatter=FuncFormatter(lambda value, _: f"{value:g}"),
+            minor_formatter=NullFormatter(),
+        )
     return panel
 
 
 def _mark_layers(panel: Axes, refractors: Table) -> None:
     layers = [refractors["layer"] == layer for layer in np.unique(refractors["layer"])]
-    speeds = [np.median(refractors["velocity_above"][layers[0]]), *(np.median(refractors["velocity"][rows]) for rows in layers)]
+    speeds = [
+        np.median(refractors["velocity_above"][layers[0]]),
+        *(np.median(refractors["velocity"][rows]) for rows in layers),
+    ]
     intercepts = [0.0, *(np.median(numbers(refractors, "plus_time")[rows]) for rows in layers)]
-    panel.plot(speeds, intercepts, "o", color=PICK, fillstyle="none", markersize=8, markeredgewidth=1.3, label="layers found from the first breaks")
+    panel.plot(
+        speeds,
+        intercepts,
+        "o",
+        color=PICK,
+        fillstyle="none",
+        markersize=8,
+        markeredgewidth=1.3,
+        label="layers found from the first breaks",
+    )
 
 
 def _label(axis: Axis, usual: str) -> str:

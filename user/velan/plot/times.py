@@ -14,23 +14,39 @@ MOST_CURVES = 16
 def plot_travel_times(picks: Table) -> Figure:
     shots = shots_of(picks)
     is_shown = np.isin(shots, spread_over(shots.max() + 1, MOST_CURVES))
-    receivers, times, modelled = picks["receiver_distance"], 1e3 * picks["time"], 1e3 * numbers(picks, "modelled_time")
+    receivers, times, modelled = (
+        picks["receiver_distance"],
+        1e3 * picks["time"],
+        1e3 * numbers(picks, "modelled_time"),
+    )
     has_fit = bool(np.isfinite(modelled).any())
     figure = new_figure(4.6 if has_fit else 3.6)
-    panels = figure.subplots(1 + has_fit, sharex=True, height_ratios=(3, 1)[: 1 + has_fit], squeeze=False).ravel()
+    panels = figure.subplots(
+        1 + has_fit, sharex=True, height_ratios=(3, 1)[: 1 + has_fit], squeeze=False
+    ).ravel()
     for shot in np.unique(shots[is_shown]):
         for side in (-1, 1):
             rows = np.flatnonzero((shots == shot) & (side * (receivers - picks["source_distance"]) > 0))
             rows = rows[np.argsort(receivers[rows])]
             curve = modelled if has_fit else times
-            panels[0].plot(receivers[rows], curve[rows], color=GREY, linewidth=0.6, label="modelled" if has_fit else None)
+            panels[0].plot(
+                receivers[rows], curve[rows], color=GREY, linewidth=0.6, label="modelled" if has_fit else None
+            )
     is_dropped = ~np.isin(picks.get("status", np.full(row_count(picks), "")), ("used", ""))
     layers, size = np.nan_to_num(numbers(picks, "layer")).astype(int), 3 if is_shown.sum() < 400 else 1.6
     for panel, values, shown in zip(panels, (times, times - modelled), (is_shown, True), strict=False):
         for layer in np.unique(layers[~is_dropped]):
             rows = (layers == layer) & ~is_dropped & shown
             colour, label = (LAYER_COLOURS[(layer - 1) % 4], layer_name(layer)) if layer else (INK, "picked")
-            panel.plot(receivers[rows], values[rows], "o", color=colour, markersize=size, markeredgewidth=0, label=label)
+            panel.plot(
+                receivers[rows],
+                values[rows],
+                "o",
+                color=colour,
+                markersize=size,
+                markeredgewidth=0,
+                label=label,
+            )
         panel.grid()
     if np.any(rows := is_dropped & is_shown & np.isfinite(times)):
         panels[0].plot(receivers[rows], times[rows], "x", color=PICK, markersize=4, label="dropped")
@@ -65,7 +81,12 @@ def plot_plus_minus(refractors: Table) -> Figure:
             line = 2e3 * along[both] / np.nanmedian(table["velocity"])
             minus.plot(along[both], line + np.mean(differences[both] - line), color=colour, linewidth=0.6)
     plus.plot([], [], "o", color=GREY, markersize=2.5, label="shot from both sides")
-    plus.set(title="Plus times, which follow depth", xlabel="Distance (m)", ylabel="Time (ms)", ylim=(0, 1.1 * plus.get_ylim()[1]))
+    plus.set(
+        title="Plus times, which follow depth",
+        xlabel="Distance (m)",
+        ylabel="Time (ms)",
+        ylim=(0, 1.1 * plus.get_ylim()[1]),
+    )
     minus.set(title="Minus times, whose slope is 2 / velocity", xlabel="Distance (m)", ylabel="Time (ms)")
     plus.grid()
     minus.grid()

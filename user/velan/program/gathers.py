@@ -34,7 +34,9 @@ def time_range(time: Axis, first: float | None, last: float | None, step: float 
             f"tmin= and tmax= miss the record, {time.origin:g} to {time.end:g}; give times near it"
         )
     stride = max(round((step or 0) / time.step), 1)
-    return replace(time, count=(high - low) // stride + 1, origin=time.origin + low * time.step, step=stride * time.step)
+    return replace(
+        time, count=(high - low) // stride + 1, origin=time.origin + low * time.step, step=stride * time.step
+    )
 
 
 @dataclass(frozen=True)

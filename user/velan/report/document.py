@@ -47,7 +47,9 @@ def velanreport(
 
     require_columns(watertable, "watertable", "line", "distance", "depth", "depth_error", "interpretation")
     if len(set(watertable["line"])) != 1:
-        raise VelanError("a report is of one line, but the watertable table has none or several; give one line's")
+        raise VelanError(
+            "a report is of one line, but the watertable table has none or several; give one line's"
+        )
     headline, detail = summarise(watertable)
     messages = list(dict.fromkeys(messages))
     system = parse_crs(crs)
@@ -55,13 +57,17 @@ def velanreport(
         pictures = []
         for number, (name, file) in enumerate((figures or {}).items()):
             copy = shutil.copyfile(file, Path(folder, f"{number}{Path(file).suffix}"))
-            pictures.append({"file": copy.name, "caption": CAPTIONS.get(name, name), "leads": name in ("section", "map")})
+            pictures.append(
+                {"file": copy.name, "caption": CAPTIONS.get(name, name), "leads": name in ("section", "map")}
+            )
         content = {
             "line": str(watertable["line"][0]),
             "version": __version__,
             "headline": headline,
             "detail": detail,
-            "warnings": [_sentence(line.removeprefix(WARNING)) for line in messages if line.startswith(WARNING)],
+            "warnings": [
+                _sentence(line.removeprefix(WARNING)) for line in messages if line.startswith(WARNING)
+            ],
             "notes": [_sentence(line) for line in messages if line and not line.startswith(WARNING)],
             "figures": pictures,
             "layers": _layers(refractors) if refractors and row_count(refractors) else [],
@@ -70,11 +76,15 @@ def velanreport(
         }
         source = shutil.copy(Path(__file__).with_name("report.typ"), folder)
         plotting = find_spec("matplotlib")  # the text is set in the figures' typeface
-        fonts = [str(Path(plotting.origin).parent / "mpl-data/fonts/ttf")] if plotting and plotting.origin else []
+        fonts = (
+            [str(Path(plotting.origin).parent / "mpl-data/fonts/ttf")] if plotting and plotting.origin else []
+        )
         try:
             pdf = typst.compile(source, font_paths=fonts, sys_inputs={"content": json.dumps(content)})
         except typst.TypstError as error:
-            raise VelanError(f"the report cannot be set ({str(error).splitlines()[0]}); check the figures' files") from None
+            raise VelanError(
+                f"the report cannot be set ({str(error).splitlines()[0]}); check the figures' files"
+            ) from None
     with replacing(path) as temporary:
         temporary.write_bytes(pdf)
 
@@ -114,7 +124,16 @@ def _stations(table: Table) -> list[list[str]]:
         ("Velocity (m/s)", "velocity_below", 0),
     ):
         columns[heading] = numbers(table, name), places
-    cells = [[heading, *(_figure(value, places) for value in values)] for heading, (values, places) in columns.items() if np.isfinite(values).any()]
+    cells = [
+        [heading, *(_figure(value, places) for value in values)]
+        for heading, (values, places) in columns.items()
+        if np.isfinite(values).any()
+    ]
     statuses = table.get("status", np.full(row_count(table), ""))
-    cells.append(["Verdict", *(", ".join(filter(None, pair)) for pair in zip(table["interpretation"], statuses, strict=True))])
+    cells.append(
+        [
+            "Verdict",
+            *(", ".join(filter(None, pair)) for pair in zip(table["interpretation"], statuses, strict=True)),
+        ]
+    )
     return [list(row) for row in zip(*cells, strict=True)]

@@ -19,7 +19,14 @@ def build(folder: Path) -> list[str]:
     command = [sys.executable, "-m", "SCons", "-Q", f"-j{thread_count()}"]
     said = []
     with subprocess.Popen(
-        command, cwd=folder, env=environment, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, errors="replace"
+        command,
+        cwd=folder,
+        env=environment,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        errors="replace",
     ) as scons:
         for line in scons.stdout or ():
             if step := re.fullmatch(r".* > (\S+)( --out=\S+)?\n", line):
@@ -37,9 +44,15 @@ def _cause(said: list[str]) -> str:
     for line in said:
         if re.match(r"sf\w+: (?!warning: )", line):
             return line
-    plain = [line.removeprefix("scons: *** ") for line in said if line.strip() and not line.startswith("scons: building")]
+    plain = [
+        line.removeprefix("scons: *** ")
+        for line in said
+        if line.strip() and not line.startswith("scons: building")
+    ]
     places = re.findall(r'SConstruct", line (\d+)', "\n".join(said))
-    cause = next((line for line in plain if re.match(r"\w*Error|\[", line)), plain[0] if plain else "SCons stopped")
+    cause = next(
+        (line for line in plain if re.match(r"\w*Error|\[", line)), plain[0] if plain else "SCons stopped"
+    )
     return f"{cause.rstrip(':')}; check {f'line {places[-1]} of ' if places else ''}the SConstruct"
 
 

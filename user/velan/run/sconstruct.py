@@ -92,7 +92,11 @@ def compose(inputs: Mapping[str, str], texts: Mapping[str, str], delay: float | 
     modelled = "picks.csv" if has_picks else "modelled.csv"
     parts = [HEAD.format(names="\n".join(names))]
     if has_records:
-        parts.append(RECORDS.format(options=option("stations") + option("spread") + ("" if delay is None else f" delay={delay!r}")))
+        parts.append(
+            RECORDS.format(
+                options=option("stations") + option("spread") + ("" if delay is None else f" delay={delay!r}")
+            )
+        )
     if has_picks:
         ground = " stations=${{SOURCES[0]}}" if has_records else option("stations")
         parts.append(OWN_PICKS.format(source='"geometry.csv"' if has_records else None, ground=ground))
@@ -106,7 +110,11 @@ def compose(inputs: Mapping[str, str], texts: Mapping[str, str], delay: float | 
     images = ["Fig/section.png", *["Fig/spectra.png"] * has_records]
     figures = f"section map traveltimes {'records spectra ' * has_records}plusminus"
     logs = f"{'shots ' * has_records}{'picks ' * (not has_picks)}refractor watertable survey"
-    parts.append(RESULTS.format(images=" ".join(images), image_list=",".join(images), figures=figures, logs=logs, **shared))
+    parts.append(
+        RESULTS.format(
+            images=" ".join(images), image_list=",".join(images), figures=figures, logs=logs, **shared
+        )
+    )
     body = "".join(parts)
     return f"{body}\n{MARK}{_digest(body)}\n"
 

@@ -1,0 +1,145 @@
+import warnings
+
+import numpy as np
+import pytest
+from lines import table
+from seg2_writer import write_seg2
+
+import velan
+
+TRACES = np.random.default_rng(1).integers(-999, 999, (4, 30))
+with warnings.catch_warnings():
+    warnings.simplefilter("ignore")
+    import obspy
+
+
+def by_obspy(path, **options):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return obspy.read(str(path), **options)
+
+
+@pytest.mark.parametrize("order", "<>")
+@pytest.mark.parametrize("kind", ["i2", "i4", "f4", "f8"])
+def test_seg2_formats(tmp_path, order, kind):
+    words = {"DELAY": -0.01, "DESCALING_FACTOR": 0.5, "common": {"UNITS": "FEET"}}
+    path = write_seg2(tmp_path / "1.dat", TRACES, -1, [0, 1, 2, 3], 62.5e-6, order, kind, **words)
+    traces, time, geometry = velan.shotread(path)
+    np.testing.assert_array_equal(traces, TRACES / 2)
+    np.testing.assert_array_equal([trace.data for trace in by_obspy(path, format="SEG2")], TRACES)
+    assert (time.origin, time.step) == (-0.01, 62.5e-6)
+    np.testing.assert_allclose(geometry["offset"], 0.3048 * np.arange(1, 5))
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "line-a/2001.dat",
+        "line-b/1.dat",
+        "padova/Shot1.dat",
+        *(f"oddities/{name}" for name in ("62us.dat", "blow-6.dat", "blow-7.dat", "blow-8.dat")),
+    ],
+)
+def test_seg2_equals_obspy(data, name):
+    theirs = by_obspy(data / "field" / name, format="SEG2")
+    traces, time, _ = velan.shotread(data / "field" / name)
+    scaled = [trace.data * float(trace.stats.seg2.get("DESCALING_FACTOR", 1)) for trace in theirs]
+    np.testing.assert_allclose(traces, scaled, rtol=1e-6)
+    assert (time.step, time.origin) == pytest.approx(
+        (theirs[0].stats.delta, float(theirs[0].stats.seg2.get("DELAY", 0)))
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "form"),
+    [
+        ("oddities/odd-coordinates.sgy", "SEGY"),
+        ("oddities/small-lsb.sgy", "SEGY"),
+        ("oddities/delay-scalar.sgy", "SEGY"),
+        ("land-cmp/cdp700.su", "SU"),
+    ],
+)
+def test_segy_and_su_equal_obspy(data, name, form):
+    theirs = by_obspy(data / "field" / name, format=form)
+    traces, time, _ = velan.shotread(data / "field" / name)
+    np.testing.assert_allclose(traces, [trace.data for trace in theirs], rtol=1e-6)
+    assert time.step == pytest.approx(theirs[0].stats.delta)
+
+
+def test_scaled_delay(data):
+    path = data / "field/oddities/delay-scalar.sgy"
+    header = by_obspy(path, format="SEGY")[0].stats.segy.trace_header
+    assert header.scalar_to_be_applied_to_times < -1
+    assert velan.shotread(path).time.origin == pytest.approx(
+        header.delay_recording_time / -header.scalar_to_be_applied_to_times / 1e3
+    )
+
+
+def test_twenty_bit_samples(data):
+    traces, time, _ = velan.shotread(data / "field/oddities/20bit.seg2")
+    np.testing.assert_allclose(traces[0], np.loadtxt(data / "field/oddities/20bit.txt"), rtol=1e-6)
+    assert time.origin == -0.01
+
+
+@pytest.mark.parametrize(("name", "count"), [("french-date.sg2", 24), ("no-terminator.dat", 96)])
+def test_files_that_obspy_refuses(data, name, count):
+    path = data / "field/oddities" / name
+    with pytest.warns(velan.VelanWarning, match="lack positions; give spread="):
+        traces = velan.shotread(path).traces
+    assert len(traces) == count
+    # The last trace ends the file, so it can be read without any header.
+    tails = [np.frombuffer(path.read_bytes()[-4 * traces.shape[1] :], code) for code in ("<i4", "<f4")]
+    assert max(np.corrcoef(np.nan_to_num(tail.astype(float)), traces[-1])[0, 1] for tail in tails) > 0.999999
+
+
+def test_spread_table_places_a_file_without_positions(data):
+    spread = table(file=["french-date.sg2"], source_distance=[0], first_receiver=[0], spacing=[2.5])
+    geometry = velan.shotread(data / "field/oddities/french-date.sg2", spread=spread).geometry
+    np.testing.assert_array_equal(geometry["offset"], 2.5 * np.arange(24))
+
+
+def test_repeated_blows_are_averaged(data):
+    apart, stacked = (
+        velan.shotread(data / "field/oddities/blow-*.dat", stack=stack) for stack in (False, True)
+    )
+    np.testing.assert_allclose(
+        stacked.traces, apart.traces.reshape(3, 24, -1).mean(axis=0), atol=1e-6 * apart.traces.max()
+    )
+
+
+def test_map_coordinates_become_distances(data):
+    geometry = velan.shotread(data / "elastic/water/refraction.sgy").geometry
+    truth = velan.read_table(data / "elastic/water/truth.csv")
+    for name in ("distance", "easting", "northing", "elevation"):
+        np.testing.assert_allclose(geometry[f"receiver_{name}"][:116], truth[name][:116], atol=0.02)
+    assert set(geometry["channel"][geometry["live"] == 0]) == {17}
+
+
+def test_segy_keeps_offsets_under_a_metre(shell):
+    shell("sfshotsynth velocity=300 shots=-0.25,3.1 nx=4 dx=0.25 nt=50 segy=a.sgy")
+    np.testing.assert_allclose(
+        velan.shotread("a.sgy").geometry["offset"], [0.25, 0.5, 0.75, 1, -3.1, -2.85, -2.6, -2.35]
+    )
+
+
+def test_one_damaged_file_costs_only_itself(tmp_path):
+    whole = write_seg2(tmp_path / "1.dat", TRACES).read_bytes()
+    (tmp_path / "2.dat").write_bytes(whole[:-9])
+    with pytest.warns(velan.VelanWarning, match=r"left out: 2\.dat, trace 4, is cut short"):
+        assert len(velan.shotread(tmp_path).traces) == 4
+
+
+def test_every_truncation_is_refused(tmp_path):
+    whole = write_seg2(tmp_path / "1.dat", TRACES).read_bytes()
+    for length in range(0, len(whole), 7):
+        (tmp_path / "1.dat").write_bytes(whole[:length])
+        with pytest.raises(velan.VelanError):
+            velan.shotread(tmp_path / "1.dat")
+
+
+def test_unlike_records_come_to_one_axis(tmp_path):
+    write_seg2(tmp_path / "1.dat", [np.arange(9)] * 2, step=0.001)
+    write_seg2(tmp_path / "2.dat", [2 * np.arange(5) - 2] * 2, step=0.002, DELAY=-0.002)
+    traces, time, _ = velan.shotread(tmp_path)
+    assert (time.origin, time.step, time.count) == (-0.002, 0.001, 11)
+    np.testing.assert_allclose(traces[0, 2:9], traces[2, 2:9], atol=1e-6)

@@ -1,0 +1,70 @@
+import numpy as np
+import pytest
+from lines import GRID_STATIONS, refractor_table, table
+from pyproj import Transformer
+
+import velan
+
+
+def borehole(depth, **more):
+    return table(name=["W1"], easting=[463000.0], northing=[367505.0], depth=[depth], **more)
+
+
+def test_velocity_alone_is_only_possible():
+    result = velan.watertable(refractor_table((350, 800, 1700, 4000), (2, 9, 30)), stations=GRID_STATIONS)
+    assert set(result["interpretation"]) == {"possible"}
+    assert (
+        result["depth"][5],
+        result["water_elevation"][5],
+        result["easting"][5],
+        result["northing"][5],
+    ) == (9, 41, 463030, 367540)
+
+
+@pytest.mark.parametrize(
+    ("velocities", "verdict"), [((400, 900), "unknown"), ((400, 4200), "rock"), ((1600, 2500), "unknown")]
+)
+def test_a_line_with_no_water_like_refractor_says_so(velocities, verdict):
+    with pytest.warns(velan.VelanWarning, match="No water table was found"):
+        result = velan.watertable(refractor_table(velocities))
+    assert set(result["interpretation"]) == {verdict}
+    assert np.isnan(result["depth"]).all()
+    assert all(evidence.startswith("no water-like refractor") for evidence in result["evidence"])
+
+
+@pytest.mark.parametrize(
+    ("hole", "error", "verdict"),
+    [
+        (borehole(8.3), 0.4, "water"),
+        (borehole(15), 0.4, "unknown"),
+        (borehole(15, elevation=[57]), 0.4, "water"),
+        (borehole(8), 4, "possible"),
+    ],
+)
+def test_a_borehole_speaks_only_near_itself(hole, error, verdict):
+    result = velan.watertable(refractor_table(error=error), stations=GRID_STATIONS, boreholes=hole)
+    assert (result["interpretation"][0], result["interpretation"][-1]) == (verdict, "possible")
+    assert "borehole W1" in result["evidence"][0]
+
+
+def test_gps_positions_are_projected():
+    east, north = Transformer.from_crs(27700, 4326, always_xy=True).transform(
+        GRID_STATIONS["easting"], GRID_STATIONS["northing"]
+    )
+    stations = table(distance=[0, 100], longitude=east, latitude=north)
+    result = velan.watertable(refractor_table(), stations=stations, crs="EPSG:27700", boreholes=borehole(8))
+    assert (result["easting"][5], result["northing"][5]) == pytest.approx((463030, 367540), abs=0.02)
+    assert result["interpretation"][0] == "water"
+
+
+def test_the_review_is_honoured_and_stray_decisions_are_reported():
+    review = table(
+        line=["a"] * 4,
+        distance=[10, 10, 20, 555],
+        status=["accepted", "edited", "rejected", "accepted"],
+        depth=[np.nan, 6.5, np.nan, np.nan],
+    )
+    with pytest.warns(velan.VelanWarning, match="a at 555 m"):
+        result = velan.watertable(refractor_table(), review=review, line="a")
+    assert list(result["status"][:4]) == ["", "edited", "rejected", ""]
+    assert (result["depth"][1], result["water_elevation"][1]) == (6.5, 43.5)

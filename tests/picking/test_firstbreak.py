@@ -1,0 +1,86 @@
+import numpy as np
+import pytest
+from lines import flat_times
+
+import velan
+
+LAYERS, RECEIVERS, SOURCES = ((350, 750, 1750), (2.5, 8.5)), 2.0 * np.arange(48), (-1, 23, 47, 71, 95)
+
+
+def survey(step=0.00025, origin=0, **options):
+    options = {"sources": SOURCES, "noise": 0.05, "frequency": 70} | options
+    return velan.shotsynth(
+        velan.Axis(round(0.3 / step), origin, step),
+        RECEIVERS,
+        LAYERS[0],
+        depth=np.cumsum(LAYERS[1]),
+        **options,
+    )
+
+
+def misses(picks):
+    return picks["time"] - flat_times(picks["offset"], *LAYERS).min(axis=0)
+
+
+@pytest.mark.parametrize(
+    ("line", "name", "tolerance", "share"),
+    [("line-a", "field_example_01.sgt", 0.002, 0.85), ("line-b", "field_example_02.sgt", 0.003, 0.8)],
+)
+def test_agrees_with_the_authors(data, line, name, tolerance, share):
+    ours, theirs = (
+        velan.firstbreak(*velan.shotread(data / "field" / line)),
+        velan.read_table(data / "field" / line / name),
+    )
+    same = np.isclose(theirs["source_distance"][:, None], ours["source_distance"]) & np.isclose(
+        theirs["receiver_distance"][:, None], ours["receiver_distance"]
+    )
+    assert (
+        np.mean(np.any(same & (np.abs(theirs["time"][:, None] - ours["time"]) <= tolerance), axis=1)) >= share
+    )
+
+
+@pytest.mark.parametrize(
+    ("step", "frequency", "origin"), [(0.001, 30, 0), (0.00025, 70, -0.05), (62.5e-6, 250, 0)]
+)
+def test_other_instruments_with_the_same_defaults(step, frequency, origin):
+    picks = velan.firstbreak(*survey(step, origin, frequency=frequency))
+    assert len(picks["time"]) >= 0.98 * 240
+    assert np.abs(misses(picks)).max() < 0.1 / frequency
+    assert np.mean(np.abs(misses(picks)) < 2 * picks["time_error"]) > 0.9
+
+
+def test_bad_channels_get_no_pick_and_a_reversed_one_a_right_pick(caplog):
+    traces, time, geometry = survey()
+    traces[geometry["channel"] == 10] = 0
+    traces[geometry["channel"] == 20] = np.random.default_rng(1).standard_normal((5, time.count))
+    traces[geometry["channel"] == 30] *= -1
+    with caplog.at_level("INFO", "velan"):
+        picks = velan.firstbreak(traces, time, geometry)
+    assert set(RECEIVERS) - set(picks["receiver_distance"]) == {18, 38}
+    assert np.abs(misses(picks)).max() < 0.0015
+    assert "reversed polarity, allowed for: channel 30" in caplog.text
+
+
+def test_a_fading_head_wave_is_not_replaced_by_a_later_wave():
+    traces, time, geometry = survey(noise=0)
+    late = time.values > flat_times(geometry["offset"], *LAYERS)[1][:, None]
+    traces *= np.where(late, 1, np.clip((75 - np.abs(geometry["offset"])) / 30, 0, 1)[:, None])
+    picks = velan.firstbreak(
+        traces + 0.1 * np.random.default_rng(1).standard_normal(traces.shape), time, geometry
+    )
+    assert len(picks["time"]) > 180
+    assert np.mean(np.abs(misses(picks)) > 0.004) < 0.02
+
+
+def test_a_late_trigger_is_picked_where_it_breaks():
+    traces, time, geometry = survey()
+    traces[geometry["shot"] == 2] = np.roll(traces[geometry["shot"] == 2], 280, axis=1)
+    picks = velan.firstbreak(traces, time, geometry)
+    assert np.sum(picks["shot"] == 2) > 40
+    np.testing.assert_allclose(misses(picks), 0.07 * (picks["shot"] == 2), atol=0.0015)
+
+
+def test_pure_noise_is_refused():
+    traces, time, geometry = survey()
+    with pytest.raises(velan.VelanError, match="stands out from the noise"):
+        velan.firstbreak(np.random.default_rng(1).standard_normal(traces.shape), time, geometry)

@@ -1,0 +1,51 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+from lines import flat_picks, refractor_table
+
+import velan
+from velan.plot.kinds import rendered
+
+AXES = [velan.Axis(4, 0, 0.1), velan.Axis(3, 500, 100)]
+SPECTRUM = np.array([[0.1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 0.4, 0.05]])
+
+
+@pytest.mark.parametrize(
+    ("threshold", "track"), [("none", [500, 600, 700, 700]), ("mean", [600, 700]), ("high", [600])]
+)
+def test_thresholds_hide_the_weak_part_of_the_track(threshold, track):
+    panel, log = velan.velanplot("track", SPECTRUM, AXES, threshold=threshold).axes
+    assert list(panel.lines[0].get_xdata()) == track
+    assert list(log.lines[0].get_xdata()) == [0.1, 1, 0.4, 0.05]
+
+
+@pytest.mark.parametrize("kind", ["peaklog", "contours", "track", "curves"])
+@pytest.mark.parametrize("spectrum", [SPECTRUM, 0 * SPECTRUM])
+def test_each_display_renders_the_same_bytes_twice(kind, spectrum):
+    first, second = (
+        rendered(velan.velanplot(kind, spectrum, AXES, threshold="mean", title="$a_$"), "pdf")
+        for _ in range(2)
+    )
+    assert first == second
+
+
+def test_picks_are_drawn_on_their_own_traces():
+    traces, time, geometry = velan.shotsynth(
+        velan.Axis(400, 0, 0.00025), range(0, 96, 2), (400, 1800), sources=(-1, 95), depth=8
+    )
+    picks = flat_picks(sources=(-1, 95))
+    panel = velan.velanplot("records", traces, [time], geometry=geometry, picks=picks, gathers=[2]).axes[0]
+    np.testing.assert_allclose(panel.lines[0].get_ydata(), 1e3 * picks["time"][48:])
+
+
+def test_the_section_shows_levels():
+    panel = velan.velanplot("section", refractor_table()).axes[0]
+    assert [set(line.get_ydata()) for line in panel.lines] == [{42}, {50}]
+
+
+@pytest.mark.parametrize(("name", "mark"), [("a.pdf", b"%PDF"), ("a.png", b"PNG"), ("a.svg", b"<svg")])
+def test_the_format_follows_the_name(shell, name, mark):
+    velan.write_table("picks.sgt", flat_picks())
+    shell(f"sfvelanplot kind=traveltimes < picks.sgt > {name}")
+    assert mark in Path(name).read_bytes()[:300]

@@ -1,0 +1,138 @@
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+import velan
+
+TIME = velan.Axis(40, -0.004, 0.002)
+OFFSETS = np.array([-31.0, -7.7, 0, 4.3, 18, 44.1])
+SPEEDS = [410.0, 1370.0]
+MEASURES = ["semblance", "energycc", "statcc", "rawcc", "meanamp"]
+
+
+def slow_windows(gather, moveout, start, speed, nb, fixed, stretch=0):
+    """Traces × window, one sample at a time."""
+
+    def arrival(t0, x):
+        if moveout == "gradient":
+            return 2 / t0 * np.arcsinh(t0 * abs(x) / (2 * speed)) if t0 else abs(x) / speed
+        if moveout == "linear":
+            return t0 + abs(x) / speed
+        return np.hypot(t0, x / speed) if t0 >= stretch * np.hypot(t0, x / speed) - 1e-9 else np.inf
+
+    def sample(trace, time):
+        return np.interp(time, TIME.values, trace) if TIME.origin - 1e-9 <= time <= TIME.end + 1e-9 else 0
+
+    lags = TIME.step * np.arange(-nb, nb + 1)
+    if fixed:
+        return np.array(
+            [
+                [sample(trace, arrival(start, x) + lag) for lag in lags]
+                for trace, x in zip(gather, OFFSETS, strict=True)
+            ]
+        )
+    scanned = np.abs(start + lags - (TIME.origin + TIME.end) / 2) < (TIME.end - TIME.origin) / 2 + 1e-9
+    return scanned * np.array(
+        [
+            [sample(trace, arrival(start + lag, x)) for lag in lags]
+            for trace, x in zip(gather, OFFSETS, strict=True)
+        ]
+    )
+
+
+def slow_measure(measure, f):
+    stacked, energy, count = np.sum(f.sum(axis=0) ** 2), np.sum(f**2), len(f)
+    if not energy:
+        return 0
+    return {
+        "semblance": stacked / (count * energy),
+        "energycc": (stacked - energy) / ((count - 1) * energy),
+        "statcc": np.mean([a @ b / (np.sqrt((a @ a) * (b @ b)) or 1) for a, b in combinations(f, 2)]),
+        "rawcc": sum(a @ b for a, b in combinations(f, 2)),
+        "meanamp": f.mean(axis=1).sum(),
+    }[measure]
+
+
+@pytest.mark.parametrize("measure", MEASURES)
+@pytest.mark.parametrize(
+    ("moveout", "fixed", "stretch"),
+    [
+        ("hyperbolic", False, 0),
+        ("hyperbolic", False, 0.5),
+        ("hyperbolic", True, 0),
+        ("linear", False, 0),
+        ("linear", True, 0),
+        ("gradient", True, 0),
+    ],
+)
+@pytest.mark.parametrize("gathers", [1, 5])  # alone, and side by side in vector lanes
+def test_each_measure_equals_its_formula(measure, moveout, fixed, stretch, gathers):
+    data = np.random.default_rng(1).standard_normal((gathers, len(OFFSETS), TIME.count))
+    live = np.array([1, 1, 0, 1, 1, 1], bool)
+    along = velan.Axis(7, 0, 15.0) if moveout == "gradient" else TIME
+    options = {
+        "moveout": moveout,
+        "measure": measure,
+        "fixed": fixed,
+        "stretch": stretch,
+        "mask": live,
+        "along": along,
+    }
+    expected = [
+        [
+            slow_measure(measure, slow_windows(data[-1], moveout, start, speed, 2, fixed, stretch)[live])
+            for start in along.values
+        ]
+        for speed in SPEEDS
+    ]
+    np.testing.assert_allclose(
+        velan.cohscan(data, TIME, OFFSETS, SPEEDS, nb=2, **options)[-1], expected, atol=2e-5, rtol=1e-4
+    )
+
+
+def test_normalised_mean_equals_its_formula():
+    gather = np.random.default_rng(2).standard_normal((len(OFFSETS), TIME.count))
+    f = slow_windows(gather, "linear", TIME.values[9], 1370, 3, False)
+    result = velan.cohscan(
+        gather, TIME, OFFSETS, [1370], moveout="linear", measure="meanamp", norm=True, nb=3
+    )
+    assert result[0, 9] == pytest.approx(abs(f.sum()) / np.abs(f).sum(), rel=1e-4)
+
+
+def test_semblance_matches_sfvscan(data, shell):
+    shell(
+        f"sfshotread {data}/field/land-cmp/cdp700.su geometry=g.csv | sfcmpsort geometry=g.csv offset=x.rsf"
+        " | sfcohscan offset=x.rsf v0=1500 dv=25 nv=161 nb=10 str=0 > ours.rsf; sfcohpick < ours.rsf > peaks.csv"
+    )
+    (ours, axes), theirs = velan.read_rsf("ours.rsf"), velan.read_rsf(data / "rsf/cdp700-vscan.rsf")[0]
+    window = (axes[0].values >= 0.3) & (axes[0].values <= 1.6)
+    assert np.corrcoef(ours[..., window].ravel(), theirs[..., window].ravel())[0, 1] >= 0.999
+    peaks = velan.read_table("peaks.csv")
+    for time, speed in ((0.828, 3125), (0.936, 3200), (1.088, 3425), (1.448, 4050)):
+        assert np.any((np.abs(peaks["time"] - time) < 0.005) & (np.abs(peaks["velocity"] - speed) < 25))
+
+
+@pytest.mark.parametrize("measure", ["semblance", "energycc", "statcc"])
+def test_a_lone_trace_left_in_the_record_is_not_coherent(measure):
+    spectrum = velan.cohscan(
+        np.ones((6, 40)), TIME, [0, 90, 91, 92, 93, 94], [400], moveout="linear", measure=measure
+    )
+    assert spectrum.max() < 1 / 6 + 1e-6
+
+
+@pytest.mark.parametrize("scale", [1e-25, 1e25])
+def test_units_do_not_matter(scale):
+    data = np.random.default_rng(3).standard_normal((6, 40))
+    np.testing.assert_allclose(
+        velan.cohscan(scale * data, TIME, OFFSETS, SPEEDS),
+        velan.cohscan(data, TIME, OFFSETS, SPEEDS),
+        atol=1e-5,
+    )
+
+
+def test_splitting_and_threads_change_nothing(monkeypatch):
+    data = np.random.default_rng(4).standard_normal((19, 6, 40))
+    whole = velan.cohscan(data, TIME, OFFSETS, SPEEDS)
+    monkeypatch.setenv("OMP_NUM_THREADS", "1")
+    np.testing.assert_array_equal([velan.cohscan(gather, TIME, OFFSETS, SPEEDS) for gather in data], whole)
