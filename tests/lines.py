@@ -8,10 +8,7 @@ def flat_times(offsets, velocities, thicknesses):
     return np.array(
         [
             np.abs(offsets) / fast
-            + sum(
-                2 * h * np.sqrt(1 / v**2 - 1 / fast**2)
-                for h, v in zip(thicknesses, velocities[:n], strict=False)
-            )
+            + sum(2 * h * np.sqrt(1 / v**2 - 1 / fast**2) for h, v in zip(thicknesses, velocities[:n], strict=False))
             for n, fast in enumerate(velocities)
         ]
     )
@@ -25,16 +22,10 @@ def pairs(sources, receivers):
 
 
 def flat_picks(
-    velocities=(400, 1800),
-    thicknesses=(8,),
-    sources=(-20, -1, 47, 95, 115),
-    receivers=range(0, 96, 2),
-    noise=2e-4,
+    velocities=(400, 1800), thicknesses=(8,), sources=(-20, -1, 47, 95, 115), receivers=range(0, 96, 2), noise=2e-4
 ):
     picks = pairs(sources, receivers)
-    times = flat_times(picks["receiver_distance"] - picks["source_distance"], velocities, thicknesses).min(
-        axis=0
-    )
+    times = flat_times(picks["receiver_distance"] - picks["source_distance"], velocities, thicknesses).min(axis=0)
     return picks | {"time": times + noise * np.random.default_rng(1).standard_normal(len(times))}
 
 

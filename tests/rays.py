@@ -19,16 +19,12 @@ def shortest_times(sources, receivers, surfaces, velocities, step=0.5):
         second += [top[1:]]
         speeds += [np.full(count - 1, velocity)]
         if layer + 1 < len(velocities):
-            above, below = np.nonzero(
-                np.abs(along[:, None] - along) < 3 * np.max(levels[layer] - levels[layer + 1])
-            )
+            above, below = np.nonzero(np.abs(along[:, None] - along) < 3 * np.max(levels[layer] - levels[layer + 1]))
             first += [top[above]]
             second += [top[below] + count]
             speeds += [np.full(len(above), velocity)]
     first, second, speeds = map(np.concatenate, (first, second, speeds))
-    graph = coo_array(
-        (np.hypot(*(points[first] - points[second]).T) / speeds, (first, second)), (len(points),) * 2
-    )
+    graph = coo_array((np.hypot(*(points[first] - points[second]).T) / speeds, (first, second)), (len(points),) * 2)
     times = dijkstra(graph.tocsr(), directed=False, indices=np.searchsorted(along, sources))
     picks = {
         "source_distance": np.repeat(sources, len(receivers)),
@@ -50,11 +46,7 @@ def random_line(seed):
     receivers = np.linspace(0, length, random.choice([24, 48])).round(2)
     half = receivers[1] / 2
     sources = np.r_[
-        -0.2 * length,
-        -half,
-        receivers[len(receivers) * np.arange(1, 4) // 4] - half,
-        length + half,
-        1.2 * length,
+        -0.2 * length, -half, receivers[len(receivers) * np.arange(1, 4) // 4] - half, length + half, 1.2 * length
     ]
 
     def wave(size):

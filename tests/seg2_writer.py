@@ -13,9 +13,7 @@ def strings(words, order):
     return block + bytes(-len(block) % 4)
 
 
-def write_seg2(
-    path, traces, source=-1, receivers=None, step=0.00025, order="<", kind="f4", common=None, **words
-):
+def write_seg2(path, traces, source=-1, receivers=None, step=0.00025, order="<", kind="f4", common=None, **words):
     receivers = 2 * np.arange(len(traces)) if receivers is None else receivers
     blocks = []
     for channel, (trace, receiver) in enumerate(zip(traces, receivers, strict=True), 1):
@@ -30,6 +28,6 @@ def write_seg2(
         blocks.append(head.ljust(32, b"\0") + text + samples)
     text = strings(common or {}, order)
     pointers = 32 + 4 * len(blocks) + len(text) + np.cumsum([0, *map(len, blocks[:-1])])
-    head = struct.pack(f"{order}HHHHB", 0x3A55, 1, 4 * len(blocks), len(blocks), 1).ljust(32, b"\0")
+    head = struct.pack(f"{order}HHHH6B", 0x3A55, 1, 4 * len(blocks), len(blocks), 1, 0, 0, 1, 10, 0).ljust(32, b"\0")
     path.write_bytes(head + pointers.astype(f"{order}u4").tobytes() + text + b"".join(blocks))
     return path

@@ -13,7 +13,6 @@ import time
 from pathlib import Path
 
 import numpy as np
-
 import velan
 
 SAMPLES, OFFSETS, GATHERS = 1000, 48, 200
@@ -30,9 +29,7 @@ ROUNDS = 5
 def write_cube(folder):
     axes = [velan.Axis(SAMPLES, 0, 0.002, "Time", "s"), velan.Axis(OFFSETS, 25, 25, "Offset", "m")]
     events = {"t0": (0.4, 0.9, 1.5), "wavelet": "ricker", "frequency": 30, "noise": 0.5}
-    traces = velan.shotsynth(
-        axes[0], axes[1].values, (1600, 2100, 2800), sources=[0] * GATHERS, **events
-    ).traces
+    traces = velan.shotsynth(axes[0], axes[1].values, (1600, 2100, 2800), sources=[0] * GATHERS, **events).traces
     velan.write_rsf(folder / "cube.rsf", traces.reshape(GATHERS, OFFSETS, SAMPLES), axes)
     fields = {
         "cdp": ("i4", 20),
@@ -63,9 +60,7 @@ def main():
         folder = Path(name)
         write_cube(folder)
         seconds(COMMANDS["sfcohscan"], folder)  # the kernels are compiled once, and cached
-        rounds = [
-            {name: seconds(command, folder) for name, command in commands.items()} for _ in range(ROUNDS)
-        ]
+        rounds = [{name: seconds(command, folder) for name, command in commands.items()} for _ in range(ROUNDS)]
     medians = {name: statistics.median(each[name] for each in rounds) for name in commands}
     for name in COMMANDS:
         result = (

@@ -2,10 +2,9 @@ import warnings
 
 import numpy as np
 import pytest
+import velan
 from lines import table
 from seg2_writer import write_seg2
-
-import velan
 
 TRACES = np.random.default_rng(1).integers(-999, 999, (4, 30))
 with warnings.catch_warnings():
@@ -50,20 +49,30 @@ def test_seg2_equals_obspy(data, name):
     )
 
 
-@pytest.mark.parametrize(
-    ("name", "form"),
-    [
-        ("oddities/odd-coordinates.sgy", "SEGY"),
-        ("oddities/small-lsb.sgy", "SEGY"),
-        ("oddities/delay-scalar.sgy", "SEGY"),
-        ("land-cmp/cdp700.su", "SU"),
-    ],
-)
-def test_segy_and_su_equal_obspy(data, name, form):
-    theirs = by_obspy(data / "field" / name, format=form)
-    traces, time, _ = velan.shotread(data / "field" / name)
+@pytest.mark.parametrize("name", ["odd-coordinates.sgy", "delay-scalar.sgy"])
+def test_segy_equals_obspy(data, name):
+    theirs = by_obspy(data / "field/oddities" / name, format="SEGY")
+    traces, time, _ = velan.shotread(data / "field/oddities" / name)
     np.testing.assert_allclose(traces, [trace.data for trace in theirs], rtol=1e-6)
     assert time.step == pytest.approx(theirs[0].stats.delta)
+
+
+def test_little_endian_segy(data):
+    """ObsPy refuses it, so its IBM floats are decoded here."""
+    path = data / "field/oddities/small-lsb.sgy"
+    words = np.frombuffer(path.read_bytes(), "<u4", offset=3600).reshape(25, -1)[:, 60:].astype(int)
+    expected = (1 - 2 * (words >> 31)) * (words & 0xFFFFFF) / 2**24 * 16.0 ** ((words >> 24 & 127) - 64)
+    np.testing.assert_allclose(velan.shotread(path).traces, expected, rtol=1e-6)
+
+
+def test_big_endian_su(data):
+    path = data / "field/land-cmp/cdp700.su"
+    traces, time, geometry = velan.shotread(path)
+    np.testing.assert_array_equal(traces, np.fromfile(path, ">f4").reshape(24, -1)[:, 60:])
+    np.testing.assert_allclose(
+        geometry["offset"], np.fromfile(path, ">i4").reshape(24, -1)[:, 9], atol=2
+    )  # all in whole metres
+    assert time.step == 0.002
 
 
 def test_scaled_delay(data):
@@ -99,9 +108,7 @@ def test_spread_table_places_a_file_without_positions(data):
 
 
 def test_repeated_blows_are_averaged(data):
-    apart, stacked = (
-        velan.shotread(data / "field/oddities/blow-*.dat", stack=stack) for stack in (False, True)
-    )
+    apart, stacked = (velan.shotread(data / "field/oddities/blow-*.dat", stack=stack) for stack in (False, True))
     np.testing.assert_allclose(
         stacked.traces, apart.traces.reshape(3, 24, -1).mean(axis=0), atol=1e-6 * apart.traces.max()
     )

@@ -2,7 +2,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-
 import velan
 
 GRID = 1000.0 * np.arange(5) + np.arange(3)[:, None]
@@ -18,10 +17,7 @@ def test_reads_what_madagascar_wrote(data, name):
     values, axes = velan.read_rsf(data / "rsf" / f"{name}.rsf")
     assert values.shape == (3, 5)
     np.testing.assert_allclose(
-        values,
-        expected_grid(axes) * (1 + 2j if name == "complex" else 1),
-        atol=0.999 * (name == "int"),
-        rtol=1e-6,
+        values, expected_grid(axes) * (1 + 2j if name == "complex" else 1), atol=0.999 * (name == "int"), rtol=1e-6
     )
 
 
@@ -40,9 +36,7 @@ def test_round_trip(tmp_path, values):
     np.testing.assert_array_equal(read, values)
 
 
-@pytest.mark.parametrize(
-    ("form", "code"), [("native_double", "f8"), ("xdr_short", ">i2"), ("native_uchar", "u1")]
-)
+@pytest.mark.parametrize(("form", "code"), [("native_double", "f8"), ("xdr_short", ">i2"), ("native_uchar", "u1")])
 def test_further_types_and_the_last_key_wins(tmp_path, form, code):
     header = f'n1=9 label1="a b" unit1=\nn1=3 data_format="{form}" in="stdin"\n\x0c\x0c\x04'
     (tmp_path / "a.rsf").write_bytes(header.encode() + np.array([1, 2, 200], code).tobytes())
@@ -52,12 +46,8 @@ def test_further_types_and_the_last_key_wins(tmp_path, form, code):
 
 def test_data_goes_where_madagascar_puts_it(shell):
     shell("mkdir key file variable")
-    shell(
-        f"DATAPATH=variable/ {GATHER} > a.rsf; echo datapath=file/ > .datapath; DATAPATH=variable/ {GATHER} > b.rsf"
-    )
-    shell(
-        f"{GATHER} datapath=key/ > c.rsf; {GATHER} datapath=key/ --out=own.bin > d.rsf; {GATHER} | cat > e.rsf"
-    )
+    shell(f"DATAPATH=variable/ {GATHER} > a.rsf; echo datapath=file/ > .datapath; DATAPATH=variable/ {GATHER} > b.rsf")
+    shell(f"{GATHER} datapath=key/ > c.rsf; {GATHER} datapath=key/ --out=own.bin > d.rsf; {GATHER} | cat > e.rsf")
     assert sorted(map(str, Path().glob("*/*"))) == ["file/b.rsf@", "key/c.rsf@", "variable/a.rsf@"]
     assert Path("own.bin").stat().st_size == 50 * 6 * 4
     for name in "bcde":

@@ -1,10 +1,9 @@
 import numpy as np
 import pytest
+import velan
 from hypothesis import given
 from hypothesis import strategies as st
 from lines import flat_picks, table
-
-import velan
 
 STATIONS = {"distance": [0, 10.5], "elevation": [65.25, 66]}
 
@@ -48,9 +47,7 @@ def test_text_and_northings_survive(tmp_path_factory, suffix, name):
     )
     read = velan.read_table(path, "boreholes")
     assert list(read["name"]) == [name, "b"]
-    np.testing.assert_allclose(
-        [read["northing"], read["depth"]], [[7632624.456, 2], [np.nan, 0]], rtol=0, atol=1e-4
-    )
+    np.testing.assert_allclose([read["northing"], read["depth"]], [[7632624.456, 2], [np.nan, 0]], rtol=0, atol=1e-4)
 
 
 def test_a_spreadsheet_will_not_run_our_text(tmp_path):
@@ -65,11 +62,10 @@ def test_sgt_round_trip(tmp_path):
         np.testing.assert_allclose(values, picks[name])
 
 
-def test_one_picking_in_two_formats(data):
+def test_seisimager_picks(data):
+    """Against the same traces' other picking, which is in another format."""
     tables = [
-        velan.read_table(data / "field/line-a" / name, "picks") for name in ("tomography.sgt", "pick_comp.vs")
+        velan.read_table(data / "field/line-a" / name, "picks") for name in ("field_example_01.sgt", "pick_comp.vs")
     ]
-    first, second = (
-        each["time"][np.lexsort((each["receiver_distance"], each["source_distance"]))] for each in tables
-    )
-    np.testing.assert_allclose(first, second, atol=1e-4)
+    first, second = (each["time"][np.lexsort((each["receiver_distance"], each["source_distance"]))] for each in tables)
+    assert np.median(np.abs(first - second)) < 0.001

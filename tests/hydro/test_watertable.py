@@ -1,9 +1,8 @@
 import numpy as np
 import pytest
+import velan
 from lines import GRID_STATIONS, refractor_table, table
 from pyproj import Transformer
-
-import velan
 
 
 def borehole(depth, **more):
@@ -13,12 +12,12 @@ def borehole(depth, **more):
 def test_velocity_alone_is_only_possible():
     result = velan.watertable(refractor_table((350, 800, 1700, 4000), (2, 9, 30)), stations=GRID_STATIONS)
     assert set(result["interpretation"]) == {"possible"}
-    assert (
-        result["depth"][5],
-        result["water_elevation"][5],
-        result["easting"][5],
-        result["northing"][5],
-    ) == (9, 41, 463030, 367540)
+    assert (result["depth"][5], result["water_elevation"][5], result["easting"][5], result["northing"][5]) == (
+        9,
+        41,
+        463030,
+        367540,
+    )
 
 
 @pytest.mark.parametrize(

@@ -15,11 +15,7 @@ for name in ("lines", "stations", "water_table", "refractors", "boreholes", "con
         context.setFeature(feature)
         rules = layer.renderer().rootRule().children()
         drawn.append(
-            [
-                rule.label()
-                for rule in rules
-                if QgsExpression(rule.filterExpression() or "1").evaluate(context)
-            ]
+            [rule.label() for rule in rules if QgsExpression(rule.filterExpression() or "1").evaluate(context)]
         )
         if layer.labelsEnabled():
             labels.append(QgsExpression(layer.labeling().settings().fieldName).evaluate(context))

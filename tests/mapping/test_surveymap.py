@@ -9,9 +9,8 @@ import numpy as np
 import pyogrio
 import pytest
 import shapely
-from lines import GRID_STATIONS, flat_picks, refractor_table, table
-
 import velan
+from lines import GRID_STATIONS, flat_picks, refractor_table, table
 
 DEGREES = table(distance=[0, 100], longitude=[-1.05, -1.05], latitude=[53.2, 53.2009])
 
@@ -58,9 +57,7 @@ def test_a_crs_is_never_guessed(tmp_path, stations, crs, code):
 
 
 def test_longitude_and_latitude(tmp_path):
-    velan.surveymap(
-        tmp_path / "a.gpkg", velan.watertable(refractor_table(), stations=DEGREES), crs="EPSG:4326"
-    )
+    velan.surveymap(tmp_path / "a.gpkg", velan.watertable(refractor_table(), stations=DEGREES), crs="EPSG:4326")
     np.testing.assert_allclose(points(tmp_path / "a.gpkg", "water_table")[5], (-1.05, 53.20045))
 
 
@@ -95,10 +92,6 @@ def test_qgis_draws_it_as_styled(tmp_path, qgis_python):
     found = json.loads(subprocess.run(command, env=environment, capture_output=True, text=True).stdout)
     drawn, labels = found["water_table"]["drawn"], found["water_table"]["labels"]
     assert found["water_table"]["crs"] == "EPSG:27700"
-    assert (drawn[0], drawn[5], drawn[9]) == (
-        ["confirmed by a borehole", "8 to 8.5 m"],
-        ["8 to 8.5 m"],
-        ["rejected"],
-    )
+    assert (drawn[0], drawn[5], drawn[9]) == (["confirmed by a borehole", "8 to 8.5 m"], ["8 to 8.5 m"], ["rejected"])
     assert (labels[0], labels[5], labels[9]) == ("8.0 m", "8.0 m?", "")
     assert found["boreholes"]["labels"] == ["<b>[% 1 %]: 8 m"]

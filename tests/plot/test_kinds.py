@@ -2,9 +2,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from lines import flat_picks, refractor_table
-
 import velan
+from lines import flat_picks, refractor_table
 from velan.plot.kinds import rendered
 
 AXES = [velan.Axis(4, 0, 0.1), velan.Axis(3, 500, 100)]
@@ -24,8 +23,7 @@ def test_thresholds_hide_the_weak_part_of_the_track(threshold, track):
 @pytest.mark.parametrize("spectrum", [SPECTRUM, 0 * SPECTRUM])
 def test_each_display_renders_the_same_bytes_twice(kind, spectrum):
     first, second = (
-        rendered(velan.velanplot(kind, spectrum, AXES, threshold="mean", title="$a_$"), "pdf")
-        for _ in range(2)
+        rendered(velan.velanplot(kind, spectrum, AXES, threshold="mean", title="$a_$"), "pdf") for _ in range(2)
     )
     assert first == second
 

@@ -2,7 +2,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-
 import velan
 from velan.program.catalogue import program_names
 
@@ -70,7 +69,7 @@ def test_a_pipe_that_breaks_midway_leaves_nothing(shell):
 def test_par_file_and_last_key_wins(shell):
     Path("a.par").write_text("# a comment\nnt=30 nx=3\nvelocity=400,900 depth=2\n")
     shell("sfshotsynth nt=10 par=a.par nx=4 > a.rsf")
-    assert velan.read_rsf("a.rsf")[0].shape == (1, 4, 30)
+    assert velan.read_rsf("a.rsf")[0].shape == (4, 30)
 
 
 def test_a_misspelt_parameter_names_the_nearest(shell):
@@ -94,6 +93,6 @@ def test_each_program_is_listed_documented_and_a_function(shell):
 
 
 def test_the_reference_page_is_current(shell):
-    assert (
-        shell("velan --reference").stdout == (Path(__file__).parents[2] / "docs/programs.md").read_text()
-    ), "run make reference"
+    assert shell("velan --reference").stdout == (Path(__file__).parents[2] / "docs/programs.md").read_text(), (
+        "run make reference"
+    )

@@ -5,7 +5,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-
 import velan
 
 ROOT = os.environ.get("RSFROOT", "")
@@ -27,18 +26,15 @@ def test_its_tools_accept_our_files(shell):
 
 def test_pipes_run_both_ways(shell):
     shell(
-        f"{GATHER} | sfdd form=xdr | sftimecorr velocity=900 | sfscale dscale=2 > a.rsf; {GATHER} | sftimecorr velocity=900 > b.rsf"
+        f"{GATHER} | sfdd form=xdr | sftimecorr velocity=900 | sfscale dscale=2 > a.rsf; {GATHER} | "
+        "sftimecorr velocity=900 > b.rsf"
     )
     np.testing.assert_array_equal(velan.read_rsf("a.rsf")[0], 2 * velan.read_rsf("b.rsf")[0])
 
 
 def test_sfnmo_takes_our_velocities(shell):
-    shell(
-        f"{GATHER} > a.rsf; sfcohscan < a.rsf v0=500 dv=10 nv=100 nb=30 | sfcohpick velocity=v.rsf > peaks.csv"
-    )
-    shell(
-        "sfnmo < a.rsf velocity=v.rsf half=n str=0 > theirs.rsf; sftimecorr < a.rsf velocity=v.rsf str=0 > ours.rsf"
-    )
+    shell(f"{GATHER} > a.rsf; sfcohscan < a.rsf v0=500 dv=10 nv=100 nb=30 | sfcohpick velocity=v.rsf > peaks.csv")
+    shell("sfnmo < a.rsf velocity=v.rsf half=n str=0 > theirs.rsf; sftimecorr < a.rsf velocity=v.rsf str=0 > ours.rsf")
     theirs, ours = (velan.read_rsf(name)[0].sum(axis=-2).ravel() for name in ("theirs.rsf", "ours.rsf"))
     assert np.corrcoef(theirs, ours)[0, 1] > 0.99
 
@@ -53,9 +49,8 @@ def test_the_main_job_builds_under_rsf_proj(shell):
     packages = next(Path(ROOT).glob("lib/*/*-packages"))
     shell("sfshotsynth velocity=400,1700 depth=8 shots=-2,47,96 noise=0.05 segy='a $b.sgy'")
     shell(
-        f"velan run plain 'refraction=a $b.sgy' line=a; PYTHONPATH={packages} velan run theirs 'refraction=a $b.sgy' line=a"
+        "velan run plain 'refraction=a $b.sgy' line=a; "
+        f"PYTHONPATH={packages} velan run theirs 'refraction=a $b.sgy' line=a"
     )
     assert Path("theirs/watertable.csv").read_text() == Path("plain/watertable.csv").read_text()
-    assert (
-        "Info(" in shell(f"cd theirs; PYTHONPATH={packages} scons -n .rsfproj").stdout
-    )  # a target of rsf.proj alone
+    assert "Info(" in shell(f"cd theirs; PYTHONPATH={packages} scons -n .rsfproj").stdout  # a target of rsf.proj alone

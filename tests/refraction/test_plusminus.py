@@ -2,10 +2,9 @@ import warnings
 
 import numpy as np
 import pytest
+import velan
 from lines import flat_picks, flat_times, pairs
 from rays import random_line, shortest_times
-
-import velan
 from velan.arrays import join_rows, select_rows
 
 METHODS = ["plusminus", "grm", "timeterm", "intercept"]
@@ -43,10 +42,10 @@ def test_dipping_plane():
 
 def test_one_shot_pair_of_line_a(data):
     picks = velan.read_table(data / "field/line-a/field_example_01.sgt")
-    table = deepest(select_rows(picks, np.isin(picks["source_distance"], (-4, 96))), layers=2)
+    table = deepest(select_rows(picks, np.isin(picks["source_distance"], (-4, 96))), layers=2, v1=321)
     both = table["coverage"] == "reversed"
-    assert np.median(table["velocity"]) == pytest.approx(2020, rel=0.05)
-    assert (table["depth"][both].min(), table["depth"][both].max()) == pytest.approx((6.4, 8.0), abs=0.4)
+    assert np.median(table["velocity"]) == pytest.approx(2020, rel=0.02)
+    assert (table["depth"][both].min(), table["depth"][both].max()) == pytest.approx((6.4, 8.0), abs=0.15)
 
 
 def test_plain_plus_minus_on_the_full_wave_end_shots(data):
@@ -57,9 +56,7 @@ def test_plain_plus_minus_on_the_full_wave_end_shots(data):
     times = picks["time"] - np.median((picks["time"] - np.abs(picks["offset"]) / 400)[near])
     along = np.arange(90, 141, 2.0)
     first, last = (
-        np.interp(
-            [*along, end], picks["receiver_distance"][picks["shot"] == shot], times[picks["shot"] == shot]
-        )
+        np.interp([*along, end], picks["receiver_distance"][picks["shot"] == shot], times[picks["shot"] == shot])
         for shot, end in ((1, 230), (11, 0))
     )
     plus = first[:-1] + last[:-1] - (first[-1] + last[-1]) / 2 - 1 / 2050
@@ -78,9 +75,7 @@ def test_flat_layers_are_counted_and_recovered(method, velocities, thicknesses):
         warnings.simplefilter("error")
         table = velan.plusminus(flat_picks(velocities, thicknesses), method=method).refractors
     shape = len(thicknesses), 48
-    np.testing.assert_allclose(
-        np.median(table["depth"].reshape(shape), axis=1), np.cumsum(thicknesses), rtol=0.04
-    )
+    np.testing.assert_allclose(np.median(table["depth"].reshape(shape), axis=1), np.cumsum(thicknesses), rtol=0.04)
     np.testing.assert_allclose(np.median(table["velocity"].reshape(shape), axis=1), velocities[1:], rtol=0.03)
 
 
@@ -143,10 +138,7 @@ def test_reciprocal_times_that_disagree():
 
 def test_steep_dip():
     picks = shortest_times(
-        np.array([-1.0, 23, 47, 71, 95]),
-        2.0 * np.arange(48),
-        [lambda x: 0 * x, lambda x: -6 - 0.22 * x],
-        (500, 2500),
+        np.array([-1.0, 23, 47, 71, 95]), 2.0 * np.arange(48), [lambda x: 0 * x, lambda x: -6 - 0.22 * x], (500, 2500)
     )
     with pytest.warns(velan.VelanWarning, match="dips at 1[123]°"):
         table = deepest(picks)
@@ -156,9 +148,7 @@ def test_steep_dip():
 def test_a_skip_under_a_fast_lid_suggests_an_inversion():
     picks = flat_picks()
     offsets = np.abs(picks["receiver_distance"] - picks["source_distance"])
-    picks["time"] = np.where(
-        offsets < 30, np.minimum(offsets / 400, 0.01 + offsets / 1200), 0.045 + offsets / 2500
-    )
+    picks["time"] = np.where(offsets < 30, np.minimum(offsets / 400, 0.01 + offsets / 1200), 0.045 + offsets / 2500)
     with pytest.warns(velan.VelanWarning, match="velocity inversion"):
         velan.plusminus(picks)
 
@@ -179,12 +169,9 @@ def test_the_stated_hidden_layer_is_the_thickest_that_hides():
     thickness, deeper = hidden_layer(Branches(1 / np.array([400, 2500]), seen), 1, 1 / 1000)
     offsets = np.linspace(0, 100, 5000)
     hiding, showing = (
-        flat_times(offsets, (400, 1000, 2500), (10 + deeper - thickness, thickness * factor))
-        for factor in (1, 1.05)
+        flat_times(offsets, (400, 1000, 2500), (10 + deeper - thickness, thickness * factor)) for factor in (1, 1.05)
     )
-    np.testing.assert_allclose(
-        hiding.min(axis=0), flat_times(offsets, (400, 2500), (10,)).min(axis=0), atol=1e-9
-    )
+    np.testing.assert_allclose(hiding.min(axis=0), flat_times(offsets, (400, 2500), (10,)).min(axis=0), atol=1e-9)
     assert 1 in showing.argmin(axis=0)
 
 

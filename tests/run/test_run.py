@@ -5,15 +5,12 @@ import numpy as np
 import pyogrio
 import pypdf
 import pytest
-from lines import GRID_STATIONS, flat_picks
-
 import velan
+from lines import GRID_STATIONS, flat_picks
 
 
 def report_text(folder):
-    return " ".join(
-        " ".join(page.extract_text() for page in pypdf.PdfReader(f"{folder}/report.pdf").pages).split()
-    )
+    return " ".join(" ".join(page.extract_text() for page in pypdf.PdfReader(f"{folder}/report.pdf").pages).split())
 
 
 def test_line_a_agrees_with_plotrefa(data, shell):
@@ -54,26 +51,12 @@ def test_awkward_names_stay_text(shell):
     velan.write_table(f"{folder}/st.csv", GRID_STATIONS)
     shell(
         shlex.join(
-            [
-                "sfshotsynth",
-                "velocity=400,1700",
-                "depth=8",
-                "shots=-2,47,96",
-                "noise=0.05",
-                f"segy={folder}/1.sgy",
-            ]
+            ["sfshotsynth", "velocity=400,1700", "depth=8", "shots=-2,47,96", "noise=0.05", f"segy={folder}/1.sgy"]
         )
     )
     shell(
         shlex.join(
-            [
-                "velan",
-                "run",
-                f"out {folder}",
-                f"refraction={folder}/*.sgy",
-                f"stations={folder}/st.csv",
-                f"line={line}",
-            ]
+            ["velan", "run", f"out {folder}", f"refraction={folder}/*.sgy", f"stations={folder}/st.csv", f"line={line}"]
         )
     )
     assert set(velan.read_table(f"out {folder}/watertable.csv", "watertable")["line"]) == {line}
@@ -135,7 +118,8 @@ def test_refusals_write_nothing(shell, words, cause):
 def test_a_flow_of_ones_own(shell):
     Path("SConstruct").write_text(
         "from velan.flow import *\n"
-        'Flow("spectrum", None, "shotsynth t0=0.1 velocity=900 wavelet=ricker noise=0.1 | cohscan v0=500 dv=10 nv=90 nb=20")\n'
+        'Flow("spectrum", None, "shotsynth t0=0.1 velocity=900 wavelet=ricker noise=0.1 | '
+        'cohscan v0=500 dv=10 nv=90 nb=20")\n'
         'Flow("peak.csv", "spectrum", "cohpick most=1")\nResult("spectrum", "velanplot kind=contours")\nEnd()\n'
     )
     shell("scons -Q")

@@ -2,11 +2,10 @@ import warnings
 
 import numpy as np
 import pytest
+import velan
 from lines import table
 from pyproj import Geod
 from seg2_writer import write_seg2
-
-import velan
 from velan.survey.stations import line_from
 
 RECEIVERS = 2.0 * np.arange(24)

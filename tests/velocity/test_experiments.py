@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-
 import velan
 from velan.velocity.peaks import alias_velocities
 
@@ -52,8 +51,7 @@ def test_energycc_follows_from_semblance():
         * np.array([1, 1, 1, 1, 1, min(np.roots([1 - 6 * 0.877, 10, 25 - 30 * 0.877]))])[:, None]
     )
     values = [
-        velan.cohscan(data, TIME, np.zeros(6), [5], measure=measure)[0, 50]
-        for measure in ("semblance", "energycc")
+        velan.cohscan(data, TIME, np.zeros(6), [5], measure=measure)[0, 50] for measure in ("semblance", "energycc")
     ]
     assert values == pytest.approx([0.877, 0.852], abs=5e-4)
 
@@ -65,9 +63,7 @@ def test_noise():
         data = gather(offsets, 0.5, 5, duration=0.145, noise=noise, sources=[0] * 20).reshape(20, 6, -1)
         peaks = [
             summit(spectrum)
-            for spectrum in velan.cohscan(
-                data, TIME, offsets, SPEEDS, moveout="linear", measure=measure, nb=14
-            )
+            for spectrum in velan.cohscan(data, TIME, offsets, SPEEDS, moveout="linear", measure=measure, nb=14)
         ]
         return sum(0.4 < time < 0.7 and abs(speed - 5) < 0.3 for time, speed, _ in peaks)
 
@@ -95,19 +91,11 @@ def test_polarity():
 )
 def test_interference(moveout, offsets, t0, velocity):
     spectrum = velan.cohscan(
-        gather(offsets, t0, velocity, moveout, noise=0.1),
-        TIME,
-        offsets,
-        SPEEDS,
-        moveout=moveout,
-        nb=7,
-        fixed=True,
+        gather(offsets, t0, velocity, moveout, noise=0.1), TIME, offsets, SPEEDS, moveout=moveout, nb=7, fixed=True
     )
     peaks = velan.cohpick(spectrum, TIME, SPEEDS, moveout=moveout)
     for start, speed in zip(t0, velocity, strict=True):
-        assert np.any(
-            (np.abs(peaks["time"] - start - 0.035) < 0.15) & (np.abs(peaks["velocity"] / speed - 1) < 0.03)
-        )
+        assert np.any((np.abs(peaks["time"] - start - 0.035) < 0.15) & (np.abs(peaks["velocity"] / speed - 1) < 0.03))
 
 
 def test_gradient():
@@ -124,8 +112,7 @@ def test_scatter_loses_the_peak():
     offsets = np.linspace(8, 11, 16)
     data = gather(offsets, 2, 5.3, "hyperbolic", noise=0.1)
     scattered = [
-        np.roll(trace, shift)
-        for trace, shift in zip(data, np.random.default_rng(1).integers(-8, 9, 16), strict=True)
+        np.roll(trace, shift) for trace, shift in zip(data, np.random.default_rng(1).integers(-8, 9, 16), strict=True)
     ]
     clean, spoilt = (velan.cohscan(each, TIME, offsets, SPEEDS, nb=10).max() for each in (data, scattered))
     assert spoilt < 0.4 < 0.85 < clean
@@ -141,4 +128,5 @@ def test_aliases_are_found_and_flagged(frequency, aliases):
         spectrum, TIME, SPEEDS, moveout="linear", threshold=0.45, frequency=frequency, spacing=1, reach=(1, 6)
     )
     assert peaks["velocity"][peaks["alias"] == 0] == pytest.approx([5], abs=0.05)
-    assert sorted(peaks["velocity"][peaks["alias"] == 1]) == pytest.approx(aliases, rel=0.02)
+    for alias in aliases:  # those of two periods a trace are flagged too
+        assert np.any(np.abs(peaks["velocity"][peaks["alias"] == 1] / alias - 1) < 0.02)

@@ -2,7 +2,6 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-
 import velan
 
 TIME = velan.Axis(40, -0.004, 0.002)
@@ -27,17 +26,11 @@ def slow_windows(gather, moveout, start, speed, nb, fixed, stretch=0):
     lags = TIME.step * np.arange(-nb, nb + 1)
     if fixed:
         return np.array(
-            [
-                [sample(trace, arrival(start, x) + lag) for lag in lags]
-                for trace, x in zip(gather, OFFSETS, strict=True)
-            ]
+            [[sample(trace, arrival(start, x) + lag) for lag in lags] for trace, x in zip(gather, OFFSETS, strict=True)]
         )
     scanned = np.abs(start + lags - (TIME.origin + TIME.end) / 2) < (TIME.end - TIME.origin) / 2 + 1e-9
     return scanned * np.array(
-        [
-            [sample(trace, arrival(start + lag, x)) for lag in lags]
-            for trace, x in zip(gather, OFFSETS, strict=True)
-        ]
+        [[sample(trace, arrival(start + lag, x)) for lag in lags] for trace, x in zip(gather, OFFSETS, strict=True)]
     )
 
 
@@ -71,14 +64,7 @@ def test_each_measure_equals_its_formula(measure, moveout, fixed, stretch, gathe
     data = np.random.default_rng(1).standard_normal((gathers, len(OFFSETS), TIME.count))
     live = np.array([1, 1, 0, 1, 1, 1], bool)
     along = velan.Axis(7, 0, 15.0) if moveout == "gradient" else TIME
-    options = {
-        "moveout": moveout,
-        "measure": measure,
-        "fixed": fixed,
-        "stretch": stretch,
-        "mask": live,
-        "along": along,
-    }
+    options = {"moveout": moveout, "measure": measure, "fixed": fixed, "stretch": stretch, "mask": live, "along": along}
     expected = [
         [
             slow_measure(measure, slow_windows(data[-1], moveout, start, speed, 2, fixed, stretch)[live])
@@ -94,9 +80,7 @@ def test_each_measure_equals_its_formula(measure, moveout, fixed, stretch, gathe
 def test_normalised_mean_equals_its_formula():
     gather = np.random.default_rng(2).standard_normal((len(OFFSETS), TIME.count))
     f = slow_windows(gather, "linear", TIME.values[9], 1370, 3, False)
-    result = velan.cohscan(
-        gather, TIME, OFFSETS, [1370], moveout="linear", measure="meanamp", norm=True, nb=3
-    )
+    result = velan.cohscan(gather, TIME, OFFSETS, [1370], moveout="linear", measure="meanamp", norm=True, nb=3)
     assert result[0, 9] == pytest.approx(abs(f.sum()) / np.abs(f).sum(), rel=1e-4)
 
 
@@ -115,9 +99,7 @@ def test_semblance_matches_sfvscan(data, shell):
 
 @pytest.mark.parametrize("measure", ["semblance", "energycc", "statcc"])
 def test_a_lone_trace_left_in_the_record_is_not_coherent(measure):
-    spectrum = velan.cohscan(
-        np.ones((6, 40)), TIME, [0, 90, 91, 92, 93, 94], [400], moveout="linear", measure=measure
-    )
+    spectrum = velan.cohscan(np.ones((6, 40)), TIME, [0, 90, 91, 92, 93, 94], [400], moveout="linear", measure=measure)
     assert spectrum.max() < 1 / 6 + 1e-6
 
 
@@ -125,9 +107,7 @@ def test_a_lone_trace_left_in_the_record_is_not_coherent(measure):
 def test_units_do_not_matter(scale):
     data = np.random.default_rng(3).standard_normal((6, 40))
     np.testing.assert_allclose(
-        velan.cohscan(scale * data, TIME, OFFSETS, SPEEDS),
-        velan.cohscan(data, TIME, OFFSETS, SPEEDS),
-        atol=1e-5,
+        velan.cohscan(scale * data, TIME, OFFSETS, SPEEDS), velan.cohscan(data, TIME, OFFSETS, SPEEDS), atol=1e-5
     )
 
 

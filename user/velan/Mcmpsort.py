@@ -19,17 +19,12 @@ def main(
     job: Job,
     *,
     geometry: Annotated[Path, About("table with the positions of each trace")],
-    by: Annotated[
-        Literal["midpoint", "offset", "shot", "receiver"], About("what a gather shares")
-    ] = "midpoint",
+    by: Annotated[Literal["midpoint", "offset", "shot", "receiver"], About("what a gather shares")] = "midpoint",
     step: Annotated[
-        float | None,
-        About("width of a bin in m; by default the receiver spacing, half for midpoints", above=0),
+        float | None, About("width of a bin in m; by default the receiver spacing, half for midpoints", above=0)
     ] = None,
     combine: Annotated[int, About("odd number of neighbouring bins in a supergather", least=1, most=999)] = 1,
-    offset: Annotated[
-        Path | None, About("RSF file to write, with the signed full offset of each trace")
-    ] = None,
+    offset: Annotated[Path | None, About("RSF file to write, with the signed full offset of each trace")] = None,
     mask: Annotated[Path | None, About("RSF file to write, with 1 for each live trace")] = None,
 ) -> None:
     """Sort traces into midpoint, offset, shot or receiver gathers and supergathers.

@@ -14,21 +14,16 @@ from velan.velocity.peaks import cohpick, velocity_function
 @program(
     "sfcohpick",
     "< spectra.rsf velocity=velocity.rsf > peaks.csv",
-    "sfcohpick < spectra.rsf velocity=velocity.rsf > peaks.csv\nsfnmo < cmps.rsf velocity=velocity.rsf half=n > flat.rsf",
+    "sfcohpick < spectra.rsf velocity=velocity.rsf > peaks.csv\nsfnmo < cmps.rsf velocity=velocity.rsf half=n > "
+    "flat.rsf",
 )
 def main(
     job: Job,
     *,
-    velocity: Annotated[
-        Path | None, About("RSF file to write, time × gather, for sftimecorr or sfnmo")
-    ] = None,
-    threshold: Annotated[
-        float | None, About("least coherency of a peak; by default from the background")
-    ] = None,
+    velocity: Annotated[Path | None, About("RSF file to write, time × gather, for sftimecorr or sfnmo")] = None,
+    threshold: Annotated[float | None, About("least coherency of a peak; by default from the background")] = None,
     most: Annotated[int, About("most peaks for one gather", least=1)] = 20,
-    frequency: Annotated[
-        float | None, About("dominant frequency; by default as sfcohscan found it", above=0)
-    ] = None,
+    frequency: Annotated[float | None, About("dominant frequency; by default as sfcohscan found it", above=0)] = None,
     spacing: Annotated[
         float | None, About("distance between traces; by default as sfcohscan found it", above=0)
     ] = None,

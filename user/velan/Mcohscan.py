@@ -27,18 +27,12 @@ def main(
     measure: Annotated[
         Literal["semblance", "energycc", "statcc", "rawcc", "meanamp"], About("measure of coherency")
     ] = "semblance",
-    v0: Annotated[
-        float | None, About("first velocity; by default 100 m/s in the input's units", above=0)
-    ] = None,
-    dv: Annotated[
-        float | None, About("velocity step; by default 25 m/s in the input's units", above=0)
-    ] = None,
+    v0: Annotated[float | None, About("first velocity; by default 100 m/s in the input's units", above=0)] = None,
+    dv: Annotated[float | None, About("velocity step; by default 25 m/s in the input's units", above=0)] = None,
     nv: Annotated[int, About("number of velocities", least=1, most=100_000)] = 200,
     nb: Annotated[int, About("half length of the window, which is 2·nb+1 samples", least=0)] = 2,
     window: Annotated[float | None, About("length of the window as a time, instead of nb", above=0)] = None,
-    fixed: Annotated[
-        bool, About("whether the window is consecutive input samples, so nothing stretches")
-    ] = False,
+    fixed: Annotated[bool, About("whether the window is consecutive input samples, so nothing stretches")] = False,
     norm: Annotated[bool, About("whether meanamp is divided by the mean absolute amplitude")] = False,
     str: Stretch = USUAL_STRETCH,
     tmin: Annotated[float | None, About("first time to scan; negative for negative intercepts")] = None,

@@ -14,16 +14,10 @@ from velan.program.parameters import About
 def main(
     job: Job,
     *,
-    layers: Annotated[
-        int | None, About("number of layers; by default chosen from the data", least=2, most=4)
-    ] = None,
+    layers: Annotated[int | None, About("number of layers; by default chosen from the data", least=2, most=4)] = None,
     method: Annotated[Literal["plusminus", "grm", "timeterm", "intercept"], About("method")] = "plusminus",
-    v1: Annotated[
-        float | None, About("velocity of the top layer; by default from the direct wave", above=0)
-    ] = None,
-    xy: Annotated[
-        float | None, About("XY distance for method=grm; by default from the layers", least=0)
-    ] = None,
+    v1: Annotated[float | None, About("velocity of the top layer; by default from the direct wave", above=0)] = None,
+    xy: Annotated[float | None, About("XY distance for method=grm; by default from the layers", least=0)] = None,
     stations: Annotated[Path | None, About("stations or geometry table, for the ground's elevation")] = None,
     modelled: Annotated[
         Path | None, About("table to write: each pick with its layer, modelled time and status")

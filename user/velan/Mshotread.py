@@ -19,9 +19,7 @@ def main(
     geometry: Annotated[Path | None, About("table to write, with the positions of each trace")] = None,
     stations: Annotated[Path | None, About("table of elevations and map coordinates along the line")] = None,
     spread: Annotated[Path | None, About("table of positions and delays that override the headers")] = None,
-    delay: Annotated[
-        float | None, About("time of the first sample in s; by default from the headers")
-    ] = None,
+    delay: Annotated[float | None, About("time of the first sample in s; by default from the headers")] = None,
     stack: Annotated[bool, About("whether to average repeated blows at one position")] = False,
 ) -> None:
     """Read SEG-2, SEG-Y and SU field records as time × trace.

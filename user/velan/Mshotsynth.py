@@ -21,14 +21,11 @@ def main(
     velocity: Annotated[list[float], About("velocity of each layer, or of each event", above=0)],
     depth: Annotated[list[float] | None, About("depth of each boundary at distance 0", above=0)] = None,
     dip: Annotated[list[float] | None, About("dip of each boundary in degrees; positive deepens")] = None,
-    slope: Annotated[
-        float, About("slope of the ground in degrees; positive rises", least=-45, most=45)
-    ] = 0.0,
+    slope: Annotated[float, About("slope of the ground in degrees; positive rises", least=-45, most=45)] = 0.0,
     shots: Annotated[list[float] | None, About("distance of each source; by default one at 0")] = None,
     t0: Annotated[list[float] | None, About("zero-offset time of each event, instead of layers")] = None,
     moveout: Annotated[
-        list[Literal["hyperbolic", "linear", "gradient"]] | None,
-        About("curve of each event, by default the first of"),
+        list[Literal["hyperbolic", "linear", "gradient"]] | None, About("curve of each event, by default the first of")
     ] = None,
     amplitude: Annotated[list[float] | None, About("amplitude of each event; by default 1")] = None,
     k: Annotated[float, About("velocity gradient in 1/s, for moveout=gradient")] = 0.0,

@@ -28,9 +28,7 @@ def main(
     boreholes: Annotated[Path | None, About("boreholes table")] = None,
     crs: Annotated[str | None, About("coordinate system, such as EPSG:27700; never guessed")] = None,
     images: Annotated[list[Path] | None, About("PNG figures of the line, to keep in the file")] = None,
-    provenance: Annotated[
-        list[Path] | None, About("text files to keep in the file, such as the SConstruct")
-    ] = None,
+    provenance: Annotated[list[Path] | None, About("text files to keep in the file, such as the SConstruct")] = None,
 ) -> None:
     """Put one or many lines on a map: a GeoPackage, styled for QGIS.
 
@@ -39,9 +37,7 @@ def main(
     """
     from velan.mapping.surveymap import surveymap
 
-    record = {
-        "command": shlex.join([job.name, *job.files, *(f"{key}={value}" for key, value in job.keys.items())])
-    }
+    record = {"command": shlex.join([job.name, *job.files, *(f"{key}={value}" for key, value in job.keys.items())])}
     tables: dict[str, list[Table]] = {"watertable": [], "refractor": [], "picks": []}
 
     def read(kind: str, path: Path) -> Table:
@@ -60,9 +56,7 @@ def main(
         tables[kind] += [read(kind, path)] if path else []
     water = join_rows(tables["watertable"]) if job.files else job.read_table("watertable")
     holes = read("boreholes", boreholes) if boreholes else None
-    pictures = {
-        (str(water["line"][0]), image.stem): image.read_bytes() for image in images or () if row_count(water)
-    }
+    pictures = {(str(water["line"][0]), image.stem): image.read_bytes() for image in images or () if row_count(water)}
     if not all(png.startswith(b"\x89PNG") for png in pictures.values()):
         raise VelanError("images= names a file that is not PNG; make it with sfvelanplot")
     record |= {text.name: text.read_text("utf-8", errors="replace") for text in provenance or ()}

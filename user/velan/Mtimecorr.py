@@ -24,9 +24,7 @@ def main(
     k: Annotated[float | None, About("velocity gradient in 1/s, for moveout=gradient")] = None,
     inv: Annotated[bool, About("whether to undo the correction")] = False,
     str: Stretch = USUAL_STRETCH,
-    tmin: Annotated[
-        float | None, About("first time of the output; negative to keep negative intercepts")
-    ] = None,
+    tmin: Annotated[float | None, About("first time of the output; negative to keep negative intercepts")] = None,
     tmax: Annotated[float | None, About("last time of the output")] = None,
     offset: OffsetFile = None,
     mask: MaskFile = None,
@@ -44,9 +42,7 @@ def main(
         number, speeds = float(velocity), None
     except ValueError:
         if not Path(velocity).exists():
-            raise VelanError(
-                f"velocity={velocity} is neither a number nor a file; give one of those"
-            ) from None
+            raise VelanError(f"velocity={velocity} is neither a number nor a file; give one of those") from None
         speeds = Companion(job, Path(velocity), gathers.time.count, gathers.count)
     along = time_range(gathers.time, tmin, tmax)
     output = job.create_rsf([along, gathers.traces, *gathers.further])

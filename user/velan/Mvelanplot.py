@@ -10,9 +10,7 @@ from velan.program.job import Job
 from velan.program.parameters import About
 
 FORMATS = ("pdf", "png", "svg")
-Kind = Literal[
-    "records", "peaklog", "contours", "track", "curves", "traveltimes", "plusminus", "section", "map"
-]
+Kind = Literal["records", "peaklog", "contours", "track", "curves", "traveltimes", "plusminus", "section", "map"]
 
 
 @program(
@@ -30,12 +28,9 @@ def main(
     refractor: Annotated[Path | None, About("refractor table, whose layers are marked on spectra")] = None,
     watertable: Annotated[Path | None, About("watertable table, to mark on the section")] = None,
     boreholes: Annotated[Path | None, About("boreholes to mark on the map")] = None,
-    gathers: Annotated[
-        list[int] | None, About("shots or spectra to draw, from 1; by default an even spread")
-    ] = None,
+    gathers: Annotated[list[int] | None, About("shots or spectra to draw, from 1; by default an even spread")] = None,
     threshold: Annotated[
-        Literal["none", "mean", "high"],
-        About("level under which a spectrum is hidden; high is (mean + maximum)/2"),
+        Literal["none", "mean", "high"], About("level under which a spectrum is hidden; high is (mean + maximum)/2")
     ] = "none",
     tmax: Annotated[float | None, About("last time to draw")] = None,
     title: Annotated[str | None, About("title")] = None,

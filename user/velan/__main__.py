@@ -24,17 +24,12 @@ def main(words: Sequence[str] | None = None) -> int:
 
         print(reference_page(programs))
     elif name in ("--help", "-h", "help"):
-        print(
-            f"velan {__version__}: from seismic field records to a mapped water table\n\n    {run.example}\n"
-        )
+        print(f"velan {__version__}: from seismic field records to a mapped water table\n\n    {run.example}\n")
         print("\n".join(f"{program.name:14} {program.summary}" for program in programs))
         print("\nAdd --help to any of them for its parameters and an example.")
     else:
         nearest = difflib.get_close_matches(name, ["run", *program_names()], 1, cutoff=0)[0]
-        print(
-            f"velan: {name!r} is not a command; did you mean {nearest}? `velan` alone lists them",
-            file=sys.stderr,
-        )
+        print(f"velan: {name!r} is not a command; did you mean {nearest}? `velan` alone lists them", file=sys.stderr)
         return 1
     return 0
 

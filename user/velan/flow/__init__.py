@@ -117,6 +117,4 @@ def _files(names: Names) -> list[str]:
 
 
 def _nodes(files: list[Path]) -> list[Any]:
-    return [
-        _project.fs.File(os.path.abspath(file)) for file in files
-    ]  # env.File would expand a $ in the name
+    return [_project.fs.File(os.path.abspath(file)) for file in files]  # env.File would expand a $ in the name

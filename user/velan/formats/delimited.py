@@ -35,9 +35,7 @@ def decode(content: bytes, name: str) -> str:
         except UnicodeDecodeError:
             text = content.decode("cp1252", "replace")
             if b"\0" not in content:
-                warn(
-                    f"{name} is not UTF-8 and was read as Windows-1252; if names look wrong, save it as UTF-8"
-                )
+                warn(f"{name} is not UTF-8 and was read as Windows-1252; if names look wrong, save it as UTF-8")
     if "\0" in text:
         raise VelanError(f"{name} is not a text table; save it as CSV")
     return re.sub(r"\r+\n?", "\n", text).rstrip("\x1a")
@@ -116,9 +114,7 @@ def _find_header(text: str, schema: Schema | None, name: str) -> tuple[str, list
         for layout in schema.headerless if start is not None else ():
             # A row of words as wide as the numbers names other columns than ours: that is no title.
             titles = [cells for _, cells in rows[:start]]
-            if len(rows[start or 0][1]) == len(layout) and all(
-                len(cells) != len(layout) for cells in titles[-1:]
-            ):
+            if len(rows[start or 0][1]) == len(layout) and all(len(cells) != len(layout) for cells in titles[-1:]):
                 return delimiter, list(layout), rows[start:]
     raise VelanError(f"{name} lacks the columns {', '.join(schema.needs[0])}; name them in its first row")
 
@@ -165,15 +161,9 @@ def _number(word: str, comma: bool, place: str) -> float:
     if word.lower() in MISSING:
         return math.nan
     plain = word.replace("−", "-")
-    value = (
-        float(plain.replace(",", "."))
-        if NUMBER.fullmatch(plain) and (comma or "," not in plain)
-        else math.inf
-    )
+    value = float(plain.replace(",", ".")) if NUMBER.fullmatch(plain) and (comma or "," not in plain) else math.inf
     if not math.isfinite(value):
-        raise VelanError(
-            f"{place} is {word[:40]!r}, which is not a plain number; correct it or leave it empty"
-        )
+        raise VelanError(f"{place} is {word[:40]!r}, which is not a plain number; correct it or leave it empty")
     return value
 
 

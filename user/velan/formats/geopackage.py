@@ -37,10 +37,8 @@ def write_geopackage(
     same = dict.fromkeys(("f_table_catalog", "f_table_schema", "styleSLD", "description", "owner", "ui"), "")
     same |= {"f_geometry_column": "geom", "styleName": "velan"}
     styles = {name: np.full(len(styled), value) for name, value in same.items()}
-    styles |= {
-        "f_table_name": np.array(styled),
-        "styleQML": np.array([layers[name].style for name in styled]),
-    }
+    styles |= {"f_table_name": np.array(styled), "styleQML": np.array([layers[name].style for name in styled])}
+    styles["update_time"] = np.full(len(styled), np.datetime64(WRITTEN.removesuffix("Z")))
     styles["useAsDefault"] = np.ones(len(styled), bool)
     names = dict(zip(("line", "name"), np.array(list(images), str).reshape(-1, 2).T, strict=True))
     pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": WRITTEN})
@@ -65,6 +63,5 @@ def write_geopackage(
     with closing(sqlite3.connect(path)) as database, database:
         database.execute("ALTER TABLE images ADD COLUMN png BLOB")
         database.executemany(
-            "UPDATE images SET png = ? WHERE line = ? AND name = ?",
-            [(png, *key) for key, png in images.items()],
+            "UPDATE images SET png = ? WHERE line = ? AND name = ?", [(png, *key) for key, png in images.items()]
         )

@@ -57,13 +57,9 @@ def record_files(patterns: Sequence[FileName]) -> list[Path]:
     for pattern in patterns:
         found = expand(pattern)
         named = Path(pattern).expanduser().is_file()
-        records = [
-            path for path in found if named or path.suffix.lower() in RECORD_SUFFIXES or _format_of(path)
-        ]
+        records = [path for path in found if named or path.suffix.lower() in RECORD_SUFFIXES or _format_of(path)]
         if not records:
-            raise VelanError(
-                f"{pattern} holds no SEG-2, SEG-Y or SU file; give the folder with the shot records"
-            )
+            raise VelanError(f"{pattern} holds no SEG-2, SEG-Y or SU file; give the folder with the shot records")
         if others := [path.name for path in found if path not in records]:
             note(f"not shot records, and passed over: {listed(others)}")
         paths |= {path.resolve(): path for path in records}

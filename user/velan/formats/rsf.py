@@ -61,7 +61,7 @@ class Reader:
         if self.form == "ascii":
             values = self._read_text(count)
         else:
-            values = np.empty(count, self.type.newbyteorder(BYTE_ORDERS[self.form]))  # type: ignore[call-overload]
+            values = np.empty(count, BYTE_ORDERS[self.form] + self.type.str[1:])
             length = self._data.readinto(values.view("u1"))  # type: ignore[attr-defined]
             if length < values.nbytes:
                 raise self._cut_short(self._taken + length // self.type.itemsize)

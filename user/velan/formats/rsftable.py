@@ -32,9 +32,7 @@ def encode_table(table: Table) -> tuple[Array, list[Axis], dict[str, object]]:
     columns |= remainders
     keys |= {f"key{number}": _escape(name) for number, name in enumerate(columns, 1)}
     # RSF has no empty axis, so a table without rows is one row of missing values.
-    values = (
-        np.column_stack(list(columns.values())) if row_count(table) else np.full((1, len(columns)), np.nan)
-    )
+    values = np.column_stack(list(columns.values())) if row_count(table) else np.full((1, len(columns)), np.nan)
     return values, [Axis(len(columns), label="Column"), Axis(len(values), label="Row")], keys
 
 

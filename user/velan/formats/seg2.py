@@ -31,9 +31,7 @@ def parse_seg2(content: bytes, name: str) -> Recording:
         pointer_bytes, count = struct.unpack_from(f"{order}HH", content, 4)
         pointers = struct.unpack_from(f"{order}{count}I", content, FIXED_BLOCK)
     except struct.error:
-        raise VelanError(
-            f"{name} is cut short within its header; copy it from the seismograph again"
-        ) from None
+        raise VelanError(f"{name} is cut short within its header; copy it from the seismograph again") from None
     if not count:
         raise VelanError(f"{name} holds no traces; copy it from the seismograph again")
     common = _strings(content[FIXED_BLOCK + pointer_bytes : min(pointers)], order)
@@ -51,9 +49,7 @@ def parse_seg2(content: bytes, name: str) -> Recording:
     channels = column("CHANNEL_NUMBER", math.nan)
     is_numbered = len(set(channels[channels > 0])) == count
     with np.errstate(all="ignore"):  # samples that are not numbers are dealt with by the caller
-        samples = [
-            (trace[1] * (scale or 1.0)).astype("f4") for trace, scale in zip(traces, scales, strict=True)
-        ]
+        samples = [(trace[1] * (scale or 1.0)).astype("f4") for trace, scale in zip(traces, scales, strict=True)]
     return Recording(
         file=name,
         samples=samples,
@@ -64,9 +60,7 @@ def parse_seg2(content: bytes, name: str) -> Recording:
         sources=unit * _locations(strings, "SOURCE_LOCATION"),
         receivers=unit * _locations(strings, "RECEIVER_LOCATION"),
         offsets=np.full(count, np.nan),
-        live=np.array(
-            [not re.match("DEAD|TEST|UPHOLE|TIME", w.get("TRACE_TYPE", "").upper()) for w in strings]
-        ),
+        live=np.array([not re.match("DEAD|TEST|UPHOLE|TIME", w.get("TRACE_TYPE", "").upper()) for w in strings]),
     )
 
 
@@ -99,9 +93,7 @@ def _strings(block: bytes, order: str) -> Strings:
     strings: Strings = {}
     start = 0
     while start + 2 < len(block) and (length := struct.unpack_from(f"{order}H", block, start)[0]) >= 2:
-        text = re.sub(
-            r"[\x00-\x20]+", " ", block[start + 2 : start + length].split(b"\0")[0].decode("latin-1")
-        )
+        text = re.sub(r"[\x00-\x20]+", " ", block[start + 2 : start + length].split(b"\0")[0].decode("latin-1"))
         key, _, value = text.strip().partition(" ")
         strings[key.upper()] = value
         start += length

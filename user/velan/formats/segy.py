@@ -39,9 +39,7 @@ def su_byte_order(start: bytes, size: int) -> str | None:
         following = start[length + 114 : length + 116]
         if count and interval and size % length == 0 and following in (b"", start[114:116]):
             # Both orders may fit; read in the wrong one, floats take absurd exponents.
-            words = np.frombuffer(
-                start, f"{order}u4", min(count, (len(start) - TRACE_HEADER) // 4), TRACE_HEADER
-            )
+            words = np.frombuffer(start, f"{order}u4", min(count, (len(start) - TRACE_HEADER) // 4), TRACE_HEADER)
             scores[name] = np.sum(np.abs((words[words > 0] >> 23 & 255).astype(int) - 127) > 60), interval
     return min(scores, key=lambda name: scores[name], default=None)
 
@@ -52,13 +50,9 @@ def read_segy(path: Path, name: str, byte_order: str, is_su: bool) -> Recording:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            file = (segyio.su.open if is_su else segyio.open)(
-                str(path), ignore_geometry=True, endian=byte_order
-            )
+            file = (segyio.su.open if is_su else segyio.open)(str(path), ignore_geometry=True, endian=byte_order)
     except (RuntimeError, OSError, ValueError, IndexError):
-        raise VelanError(
-            f"{name} is cut short, or its traces differ in length; copy or export it again"
-        ) from None
+        raise VelanError(f"{name} is cut short, or its traces differ in length; copy or export it again") from None
     with file:
         if not is_su:
             _mention_crs(bytes(file.text[0]))
@@ -88,9 +82,7 @@ def _recording(file: Any, segyio: Any, name: str, is_su: bool) -> Recording:
     heights = unit * scaled("ElevationScalar", "SourceSurfaceElevation", "ReceiverGroupElevation")
     # SU uses the bytes of the time scalar for itself.
     delays = field("DelayRecordingTime") if is_su else scaled("ScalarTraceHeader", "DelayRecordingTime")[:, 0]
-    shots, channels = _number_traces(
-        np.column_stack([field("FieldRecord"), plan[:, :2]]), field("TraceNumber")
-    )
+    shots, channels = _number_traces(np.column_stack([field("FieldRecord"), plan[:, :2]]), field("TraceNumber"))
     if not plan.any():
         plan[:] = np.nan
     return Recording(
@@ -145,10 +137,7 @@ def write_segy(path: Path, survey: Survey) -> None:
 
     traces, time, geometry = survey
     interval, delay = time.step * 1e6, time.origin * 1e3
-    if (
-        max(abs(interval - round(interval)), abs(delay - round(delay))) > 1e-6
-        or max(interval, time.count) > 32767
-    ):
+    if max(abs(interval - round(interval)), abs(delay - round(delay))) > 1e-6 or max(interval, time.count) > 32767:
         raise VelanError("SEG-Y holds up to 32767 samples, dt= in whole µs and ot= in whole ms; change them")
     layout = segyio.spec()
     layout.format, layout.samples, layout.tracecount = 5, time.values * 1e3, len(traces)
@@ -167,7 +156,5 @@ def write_segy(path: Path, survey: Survey) -> None:
         file.bin.update({segyio.BinField.Interval: round(interval), segyio.BinField.MeasurementSystem: 1})
         for row, trace in enumerate(traces):
             header = {field: round(1000 * geometry[name][row]) for field, name in lengths.items()}
-            file.header[row] = (
-                common | header | {field: round(geometry[name][row]) for field, name in counts.items()}
-            )
+            file.header[row] = common | header | {field: round(geometry[name][row]) for field, name in counts.items()}
             file.trace[row] = trace

@@ -39,9 +39,7 @@ def read_table_stream(stream: IO[bytes], name: str, kind: str | None) -> Table:
         if is_regular(stream):  # the reader looks for the data beside the real file
             stream.seek(0)
         with ExitStack() as files:
-            table = decode_table(
-                rsf.Reader(stream if is_regular(stream) else io.BytesIO(content), name, files)
-            )
+            table = decode_table(rsf.Reader(stream if is_regular(stream) else io.BytesIO(content), name, files))
     else:
         text = decode(content, name)
         if pickfiles.is_vs(text):

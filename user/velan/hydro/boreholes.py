@@ -61,14 +61,10 @@ def _gaps(table: Table, boreholes: Table, crs: "CRS | None") -> Array | None:
     (stations, geographic), (holes, holes_geographic) = stated_points(table), stated_points(boreholes)
     holes_geographic |= geographic and bool(np.all(np.nan_to_num(np.abs(holes)) <= (360, 90)))
     if np.isnan(stations).all():
-        warn(
-            "the line has no map coordinates, so the boreholes cannot be compared with it; give them in stations="
-        )
+        warn("the line has no map coordinates, so the boreholes cannot be compared with it; give them in stations=")
         return None
     if geographic != holes_geographic and not (crs and crs.is_projected):
-        warn(
-            "of the line and the boreholes only one is in degrees, so they are not compared; give the other's crs="
-        )
+        warn("of the line and the boreholes only one is in degrees, so they are not compared; give the other's crs=")
         return None
     if geographic and holes_geographic:
         stations, holes = to_metres(stations, stations[0]), to_metres(holes, stations[0])

@@ -37,6 +37,4 @@ def apply_review(table: Table, review: Table, line: str) -> None:
     if decisions:
         note(f"applied the review at {counted(len(decisions), 'station')}")
     if lost:
-        warn(
-            f"review decisions that match no station of line {line}, and are not applied: {listed(lost)}; check line="
-        )
+        warn(f"review decisions that match no station of line {line}, and are not applied: {listed(lost)}; check line=")

@@ -19,13 +19,15 @@ def summarise(table: Table) -> tuple[str, str]:
     if not rows.any():
         evidence = str(table["evidence"][row_count(table) // 2]) if "evidence" in table else "see the table"
         return "No water table was found on this line", f"At the middle of the line: {evidence}."
-    depths, errors, speeds = (
-        numbers(table, name)[rows] for name in ("depth", "depth_error", "velocity_below")
-    )
+    depths, errors, speeds = (numbers(table, name)[rows] for name in ("depth", "depth_error", "velocity_below"))
     confirmed = int(np.sum(np.asarray(table["interpretation"])[rows] == "water"))
     error = f" ± {max(np.nanmedian(errors), 0.1):.1f}" if np.isfinite(errors).any() else ""
-    headline = f"{'Water table' if confirmed == rows.sum() else 'Possible water table'} at {np.median(depths):.1f}{error} m"
-    detail = f"It lies {depths.min():.1f} to {depths.max():.1f} m down, at {rows.sum()} of {counted(len(rows), 'station')}"
+    headline = (
+        f"{'Water table' if confirmed == rows.sum() else 'Possible water table'} at {np.median(depths):.1f}{error} m"
+    )
+    detail = (
+        f"It lies {depths.min():.1f} to {depths.max():.1f} m down, at {rows.sum()} of {counted(len(rows), 'station')}"
+    )
     detail += f", on a layer of {np.nanmedian(speeds):.0f} m/s." if np.isfinite(speeds).any() else "."
     if confirmed:
         detail += f" A borehole confirms it at {counted(confirmed, 'station')}."

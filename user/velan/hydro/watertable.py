@@ -38,9 +38,7 @@ def watertable(
     crs : of the map. Longitude and latitude are put into it if it is projected
     vmin, vmax : the velocities of saturated ground
     """
-    require_columns(
-        refractors, "refractor", "distance", "layer", "depth", "depth_error", "velocity_above", "velocity"
-    )
+    require_columns(refractors, "refractor", "distance", "layer", "depth", "depth_error", "velocity_above", "velocity")
     if (
         not row_count(refractors)
         or not np.isfinite(numbers(refractors, "distance") + numbers(refractors, "layer")).all()
@@ -49,15 +47,11 @@ def watertable(
             "the refractor table is empty, or has rows without distance or layer; make it with sfplusminus"
         )
     if not 0 < vmin < vmax:
-        raise VelanError(
-            f"vmin={vmin:g} and vmax={vmax:g} leave no velocities between them; give vmin under vmax"
-        )
+        raise VelanError(f"vmin={vmin:g} and vmax={vmax:g} leave no velocities between them; give vmin under vmax")
     system = parse_crs(crs)
     distances = np.unique(numbers(refractors, "distance"))
     refractors = select_rows(refractors, np.argsort(refractors["layer"], kind="stable"))
-    verdicts = [
-        _judge(select_rows(refractors, refractors["distance"] == place), vmin, vmax) for place in distances
-    ]
+    verdicts = [_judge(select_rows(refractors, refractors["distance"] == place), vmin, vmax) for place in distances]
     table: Table = {"line": np.full(len(distances), line), "distance": distances}
     table |= {name: np.full(len(distances), np.nan) for name in PROJECTED}
     table |= {
@@ -92,8 +86,7 @@ def _judge(layers: Table, vmin: float, vmax: float) -> dict[str, float | str]:
     speeds, above, depths = (numbers(layers, name) for name in ("velocity", "velocity_above", "depth"))
     # Noise must not tip a refractor over the lower limit, since the next one down would take its place.
     reaching = np.flatnonzero(
-        (speeds + np.fmin(2 * np.nan_to_num(numbers(layers, "velocity_error")), vmin / 10) >= vmin)
-        & (depths >= 0)
+        (speeds + np.fmin(2 * np.nan_to_num(numbers(layers, "velocity_error")), vmin / 10) >= vmin) & (depths >= 0)
     )
     row = reaching[0] if len(reaching) else len(speeds) - 1
     found = f"{speeds[row]:.0f} m/s under {above[row]:.0f} m/s at {depths[row]:.1f} m"
@@ -101,10 +94,14 @@ def _judge(layers: Table, vmin: float, vmax: float) -> dict[str, float | str]:
     if np.isnan(speeds[row] + depths[row]):
         evidence = "the picks show no refractor"
     elif not len(reaching):
-        evidence = f"no water-like refractor: the deepest, {found}, is too slow for saturated ground; water may lie deeper"
+        evidence = (
+            f"no water-like refractor: the deepest, {found}, is too slow for saturated ground; water may lie deeper"
+        )
     elif speeds[row] > vmax:
         interpretation = "rock"
-        evidence = f"no water-like refractor: {found} is too fast for saturated sediment; water may stand in or over it unseen"
+        evidence = (
+            f"no water-like refractor: {found} is too fast for saturated sediment; water may stand in or over it unseen"
+        )
     elif above[row] >= vmin:
         evidence = f"no water-like refractor: {found} lies under ground that is already as fast as if it were saturated"
     else:

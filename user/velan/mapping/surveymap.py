@@ -21,23 +21,18 @@ if TYPE_CHECKING:
 FORMAT_VERSION = 1
 
 # Each layer always has these columns, so that a reader need not ask what was given.
-WORDS = {
-    "line",
-    "kind",
-    "name",
-    "date",
-    "coverage",
-    "method",
-    "interpretation",
-    "evidence",
-    "status",
-    "summary",
-}
+WORDS = {"line", "kind", "name", "date", "coverage", "method", "interpretation", "evidence", "status", "summary"}
 COLUMNS = {
     "lines": "line length summary",
     "stations": "line kind distance elevation",
-    "refractors": "line distance elevation layer depth depth_error velocity_above velocity velocity_error plus_time minus_time coverage method",
-    "water_table": "line distance easting northing elevation depth depth_error water_elevation velocity_above velocity_below porosity method interpretation evidence status",
+    "refractors": (
+        "line distance elevation layer depth depth_error velocity_above velocity velocity_error plus_time "
+        "minus_time coverage method"
+    ),
+    "water_table": (
+        "line distance easting northing elevation depth depth_error water_elevation velocity_above velocity_below "
+        "porosity method interpretation evidence status"
+    ),
     "boreholes": "name easting northing depth elevation date",
     "contours": "water_elevation",
     "picks": "line source_distance receiver_distance time time_error layer modelled_time residual_time status",
@@ -69,9 +64,7 @@ def surveymap(
 
     require_columns(watertable, "watertable", "line", "distance", "depth", "interpretation")
     if not row_count(watertable) or not np.isfinite(numbers(watertable, "distance")).all():
-        raise VelanError(
-            "the watertable table is empty, or has rows without a distance; make it with sfwatertable"
-        )
+        raise VelanError("the watertable table is empty, or has rows without a distance; make it with sfwatertable")
     lines, system = _lines(watertable, parse_crs(crs))
     tables = {"water_table": watertable, "refractors": _of_lines(refractors, lines, "refractor")}
     picks = _of_lines(picks, lines, "picks")
@@ -91,21 +84,15 @@ def surveymap(
         "water_table": water_table_style(numbers(watertable, "depth")[is_water_like(watertable)])
     }
     geographic = next(iter(lines.values())).geographic
-    shapes = {
-        "lines": ("LineString", facts, np.array(paths)),
-        "contours": ("LineString", {}, np.zeros(0, object)),
-    }
+    shapes = {"lines": ("LineString", facts, np.array(paths)), "contours": ("LineString", {}, np.zeros(0, object))}
     shapes |= {name: ("Point", table, _shapes(_points(table, lines))) for name, table in tables.items()}
     shapes["boreholes"] = "Point", boreholes or {}, _shapes(_borehole_points(boreholes or {}, lines, system))
     layers = {
-        name: Layer(_columns(name, table), each, kind, styles[name])
-        for name, (kind, table, each) in shapes.items()
+        name: Layer(_columns(name, table), each, kind, styles[name]) for name, (kind, table, each) in shapes.items()
     }
     record = {"format_version": str(FORMAT_VERSION), "velan_version": __version__, **(provenance or {})}
     layers["picks"] = Layer(_columns("picks", picks))
-    layers["provenance"] = Layer(
-        {"key": np.array(list(record)), "value": np.array(list(record.values()), object)}
-    )
+    layers["provenance"] = Layer({"key": np.array(list(record)), "value": np.array(list(record.values()), object)})
     undefined = UNDEFINED_GEOGRAPHIC if geographic else UNDEFINED_CARTESIAN
     with replacing(path) as temporary:
         write_geopackage(temporary, layers, system.to_wkt() if system else undefined, images or {})
@@ -119,23 +106,17 @@ def _lines(watertable: Table, crs: "CRS | None") -> tuple[dict[str, Line], "CRS 
         table = select_rows(watertable, watertable["line"] == name)
         distances, rows = np.unique(numbers(table, "distance"), return_index=True)
         if len(distances) < row_count(table):
-            raise VelanError(
-                f"line {name} has two rows at one distance; give each line its own name with line="
-            )
+            raise VelanError(f"line {name} has two rows at one distance; give each line its own name with line=")
         points, geographic = stated_points(select_rows(table, rows))
         if np.isfinite(points).all(axis=1).sum() < 2:
             if len(names) > 1 or len(distances) < 2:
-                raise VelanError(
-                    f"line {name} has too few map coordinates to be drawn; give them in stations="
-                )
+                raise VelanError(f"line {name} has too few map coordinates to be drawn; give them in stations=")
             warn(
                 "the line has no map coordinates, so the map shows distance along it and its CRS is undefined; "
                 "give easting and northing in stations=, and crs="
             )
             return {
-                name: Line(
-                    distances, numbers(table, "elevation")[rows], np.c_[distances, 0 * distances], False
-                )
+                name: Line(distances, numbers(table, "elevation")[rows], np.c_[distances, 0 * distances], False)
             }, None
         points = to_crs(points, geographic, crs, f"stations of line {name}")
         lines[name] = Line(
@@ -146,9 +127,7 @@ def _lines(watertable: Table, crs: "CRS | None") -> tuple[dict[str, Line], "CRS 
         raise VelanError("some lines are in degrees and some are not; give the CRS of the latter in crs=")
     if crs is None:
         example = "crs=EPSG:4326 if they are from a GPS" if True in kinds else "it as crs=EPSG:N"
-        warn(
-            f"the coordinates have no CRS, so the map says undefined and will not line up with others; give {example}"
-        )
+        warn(f"the coordinates have no CRS, so the map says undefined and will not line up with others; give {example}")
     return lines, crs
 
 
@@ -190,9 +169,7 @@ def _points(table: Table, lines: dict[str, Line]) -> Array:
 def _borehole_points(boreholes: Table, lines: dict[str, Line], crs: "CRS | None") -> Array:
     points, geographic = stated_points(boreholes)
     if crs and crs.is_geographic and not geographic and np.any(np.abs(points) > (360, 90)):
-        warn(
-            "the boreholes are not in degrees as the map is, so they have no place on it; give their projected crs="
-        )
+        warn("the boreholes are not in degrees as the map is, so they have no place on it; give their projected crs=")
         return points * np.nan
     if not crs and geographic and not next(iter(lines.values())).geographic:
         warn("the boreholes are in degrees and the line is not, so they have no place on the map; give crs=")
@@ -203,7 +180,9 @@ def _borehole_points(boreholes: Table, lines: dict[str, Line], crs: "CRS | None"
 def _shapes(points: Array) -> Array:
     import shapely
 
-    return np.where(np.isfinite(points).all(axis=1), shapely.points(np.nan_to_num(points)), None)
+    shapes = shapely.points(np.nan_to_num(points))
+    shapes[~np.isfinite(points).all(axis=1)] = None
+    return shapes
 
 
 def _columns(layer: str, table: Table) -> Table:

@@ -18,9 +18,7 @@ class Layers:
 
     def __post_init__(self) -> None:
         if len(self.depths) != len(self.velocities) - 1 or len(self.dips) != len(self.depths):
-            raise VelanError(
-                "give one velocity for each layer, and one depth and dip for each boundary between them"
-            )
+            raise VelanError("give one velocity for each layer, and one depth and dip for each boundary between them")
         if np.any(self.velocities <= 0) or np.any(np.abs(self.dips) > 45):
             raise VelanError("velocities must be more than 0 and dips at most 45°; correct the model")
 
@@ -29,9 +27,7 @@ class Layers:
         bottoms = self.depths + np.outer(points[:, 0], np.tan(np.radians(self.dips)))
         result = np.diff(np.column_stack([points[:, 1], bottoms]), axis=1)
         if np.any(result <= 0):
-            raise VelanError(
-                "the boundaries cross each other or the ground; give increasing depths, or less dip"
-            )
+            raise VelanError("the boundaries cross each other or the ground; give increasing depths, or less dip")
         return result
 
     def head_wave(self, boundary: int, sources: Array, receivers: Array) -> Array:
@@ -50,14 +46,12 @@ class Layers:
         """The time at these points of the plane wave that grazes the boundary, and where their rays meet it."""
         angles = np.radians(self.dips)
         along, across = np.c_[np.cos(angles), np.sin(angles)], np.c_[-np.sin(angles), np.cos(angles)]
-        slowness, constant, rays = sense * along[boundary] / self.velocities[boundary + 1], 0.0, []
+        slowness, constant = sense * along[boundary] / self.velocities[boundary + 1], 0.0
+        rays: list[Array] = []
         for layer in range(boundary, -1, -1):  # Snell's law, with the time continuous across each boundary
             tangential = slowness @ along[layer]
             square = self.velocities[layer] ** -2.0 - tangential**2
-            above = (
-                tangential * along[layer]
-                + downward * (np.sqrt(square) if square > 0 else np.nan) * across[layer]
-            )
+            above = tangential * along[layer] + downward * (np.sqrt(square) if square > 0 else np.nan) * across[layer]
             constant += (slowness - above)[1] * self.depths[layer]
             slowness = above
             rays.insert(0, above)

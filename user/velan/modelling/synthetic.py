@@ -51,13 +51,9 @@ def shotsynth(
     noise : the standard deviation of Gaussian noise, as a share of an event of amplitude 1, or of the
         weakest head wave
     """
-    stations, shots, speeds = (
-        np.atleast_1d(np.asarray(values, float)) for values in (receivers, sources, velocity)
-    )
+    stations, shots, speeds = (np.atleast_1d(np.asarray(values, float)) for values in (receivers, sources, velocity))
     if np.any(speeds <= 0) or not 0 < frequency * time.step < 0.5:
-        raise VelanError(
-            "velocities must be more than 0 and frequency= under half the sampling rate; correct them"
-        )
+        raise VelanError("velocities must be more than 0 and frequency= under half the sampling rate; correct them")
     distances = np.repeat(shots, len(stations)), np.tile(stations, len(shots))
     ends = [np.column_stack([along, -along * np.tan(np.radians(slope))]) for along in distances]
     offsets = distances[1] - distances[0]
@@ -98,10 +94,7 @@ def _waves_in(layers: Layers, sources: Array, receivers: Array) -> list[tuple[Ar
     for boundary, (upper, lower) in enumerate(zip(layers.velocities, layers.velocities[1:], strict=False)):
         waves.append((layers.head_wave(boundary, sources, receivers), spreading))
         waves.append(
-            (
-                layers.reflection(boundary, sources, receivers),
-                3 * spreading * (lower - upper) / (lower + upper),
-            )
+            (layers.reflection(boundary, sources, receivers), 3 * spreading * (lower - upper) / (lower + upper))
         )
     return waves
 

@@ -49,29 +49,49 @@ def neighbours_say(residuals: Array, errors: Array) -> tuple[Array, Array]:
 
 
 def expected_times(
-    sources: Array, receivers: Array, times: Array, weights: Array, period: float
+    shots: Array, sources: Array, receivers: Array, times: Array, weights: Array, period: float
 ) -> tuple[Array, float]:
     """Times that obey reciprocity and fit most of the picks, and the picks' scatter about them.
 
     Each is one curve of offset plus a delay at both ends. A place has the same delay whether a source
-    or a receiver stands there, so swapping the two changes nothing.
+    or a receiver stands there, so swapping the two changes nothing. A shot that was triggered early or
+    late keeps its own time zero, so that it is still picked where it breaks.
     """
     offsets = np.abs(receivers - sources)
     knots = np.unique(np.quantile(offsets, np.linspace(0, 1, OFFSET_KNOTS) ** 1.5))
+    curve = interpolation(offsets, knots)
+    misses = times - _robust_fit(curve, np.zeros((len(knots),) * 2), times, weights, period)[0]
+    shifts = _shot_shifts(shots, misses, weights, np.inf)
+    shifts *= np.abs(shifts) > max(period / 2, 4 * robust_deviation(shifts))
+    times = times - shifts
+
     count = int(np.clip(np.ptp(receivers) / (usual_step(receivers) or 1) + 1, 2, MOST_NODES))
     nodes = np.linspace(receivers.min(), receivers.max(), count)
-    ends = interpolation(sources, nodes) + interpolation(receivers, nodes)
-    ends = (
-        sparse.diags_array(np.clip(times / np.median(np.abs(times) + 1e-9), 0, 1)) @ ends
-    )  # near ones are shallow
-    design = sparse.hstack([interpolation(offsets, knots), ends], format="csr")
-    rough = np.diff(np.eye(count), axis=0)
-    damping = 1e-6 * np.eye(design.shape[1])
-    damping[len(knots) :, len(knots) :] += rough.T @ rough + 0.01 * np.eye(count)
-    robust = weights
+    depth_reached = np.clip(times / np.median(np.abs(times) + 1e-9), 0, 1)  # early arrivals feel little delay
+    ends = sparse.diags_array(depth_reached) @ (interpolation(sources, nodes) + interpolation(receivers, nodes))
+    steps = np.diff(np.eye(count), axis=0)
+    damping = np.pad(steps.T @ steps + 0.01 * np.eye(count), (len(knots), 0))
+    expected, scatter = _robust_fit(sparse.hstack([curve, ends], format="csr"), damping, times, weights, period)
+    return expected + shifts + _shot_shifts(shots, times - expected, weights, 3 * scatter), scatter
+
+
+def _robust_fit(
+    design: sparse.csr_array, damping: Array, times: Array, weights: Array, period: float
+) -> tuple[Array, float]:
+    damping, robust = damping + 1e-6 * np.eye(len(damping)), weights
     for _ in range(8):
         weighted = design.T @ sparse.diags_array(robust)
-        expected = design @ np.linalg.solve((weighted @ design).toarray() + damping, weighted @ times)
-        scatter = max(robust_deviation((times - expected)[weights >= np.median(weights)]), period / 20)
-        robust = weights / (1 + ((times - expected) / (2 * scatter)) ** 2)
-    return expected, scatter
+        fitted = design @ np.linalg.solve((weighted @ design).toarray() + damping, weighted @ times)
+        scatter = max(robust_deviation((times - fitted)[weights >= np.median(weights)]), period / 20)
+        robust = weights / (1 + ((times - fitted) / (2 * scatter)) ** 2)
+    return fitted, scatter
+
+
+def _shot_shifts(shots: Array, misses: Array, weights: Array, tolerance: float) -> Array:
+    """For each trace, what most plain onsets of its shot miss by; 0 if they do not agree."""
+    shifts = np.zeros(len(shots))
+    for shot in np.unique(shots):
+        own = misses[(shots == shot) & (weights == 1)]
+        if len(own) > 2 and np.mean(np.abs(own - np.median(own)) < tolerance) > 0.8:
+            shifts[shots == shot] = np.median(own)
+    return shifts

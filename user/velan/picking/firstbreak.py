@@ -19,6 +19,9 @@ SIDES_TO_FIND_PERIOD = 12
 FEWEST_SHOTS_TO_COMPARE = 3
 # A first swing this many times the noise stands alone; a weaker one must look like its neighbours.
 STRONG, WEAKEST, ALIKE = 8.0, 2.0, 0.7
+LEAST_GAIN = 1.8
+# Chance lets about this share of traces of pure noise through.
+BY_CHANCE = 0.1
 CARRIED = ("elevation", "easting", "northing", "longitude", "latitude")
 
 
@@ -45,9 +48,7 @@ def firstbreak(
     usable = require_placed(geometry, len(data)) & (numbers(geometry, "live") != 0)
     usable &= np.isfinite(data).all(axis=1) & (data != data[:, :1]).any(axis=1)
     if not usable.any() or time.count < 2 * tracking.PERIOD or time.end <= 0:
-        raise VelanError(
-            "there is nothing to pick: the traces are dead, too short or end before the shot; check them"
-        )
+        raise VelanError("there is nothing to pick: the traces are dead, too short or end before the shot; check them")
     if frequency is not None and not 2 / (time.count * time.step) < frequency < 0.5 / time.step:
         raise VelanError(f"frequency={frequency:g} does not fit these traces; give it in Hz, or leave it out")
     picker = _Picker(data, time, geometry, usable, progress)
@@ -55,9 +56,7 @@ def firstbreak(
     onsets, contradicted = picker.pick(period)
     clear = usable & _is_clear(onsets)
     kept = clear & ~contradicted
-    note(
-        f"picked {kept.sum()} of {counted(len(data), 'trace')}; the first arrivals are near {1 / period:.0f} Hz"
-    )
+    note(f"picked {kept.sum()} of {counted(len(data), 'trace')}; the first arrivals are near {1 / period:.0f} Hz")
     for reason, rows in (
         ("dead or without a position", ~usable),
         ("no onset stands out from the noise", usable & ~clear),
@@ -67,12 +66,10 @@ def firstbreak(
             note(f"no pick on {counted(rows.sum(), 'trace')}, {reason}: {name_traces(geometry, rows)}")
     if np.any(picker.signs < 0):
         note(f"reversed polarity, allowed for: {name_traces(geometry, picker.signs < 0)}")
-    if not kept.any():
+    if kept.sum() <= BY_CHANCE * usable.sum():
         raise VelanError("no first break stands out from the noise; check the records and their geometry")
     if kept.sum() < 0.7 * usable.sum():
-        warn(
-            f"only {kept.sum()} of {usable.sum()} live traces could be picked; look at the records and their geometry"
-        )
+        warn(f"only {kept.sum()} of {usable.sum()} live traces could be picked; look at the records and their geometry")
     picks = {name: numbers(geometry, name) for name in ("source_distance", "receiver_distance")}
     picks |= {"time": onsets.times.round(6), "time_error": onsets.errors.round(6), "offset": picker.offsets}
     carried = ["shot", *(f"{end}_{name}" for name in CARRIED for end in ("source", "receiver"))]
@@ -80,24 +77,19 @@ def firstbreak(
 
 
 def _is_clear(onsets: Onsets) -> Array:
-    return (onsets.strengths >= STRONG) | ((onsets.strengths >= WEAKEST) & (onsets.likeness >= ALIKE))
+    is_supported = (onsets.strengths >= WEAKEST) & (onsets.likeness >= ALIKE)
+    return ((onsets.strengths >= STRONG) | is_supported) & (onsets.gains >= LEAST_GAIN)
 
 
 class _Picker:
     def __init__(
-        self,
-        data: Array,
-        time: Axis,
-        geometry: Table,
-        usable: Array,
-        progress: Callable[[int, int], None] | None,
+        self, data: Array, time: Axis, geometry: Table, usable: Array, progress: Callable[[int, int], None] | None
     ) -> None:
         self.data, self.time, self.usable, self.progress = data, time, usable, progress
         self.offsets, self.shots = offsets_of(geometry), shots_of(geometry)
-        self.sources, self.receivers = (
-            numbers(geometry, "source_distance"),
-            numbers(geometry, "receiver_distance"),
-        )
+        self.sources = numbers(geometry, "source_distance")
+        self.receivers = numbers(geometry, "receiver_distance")
+        self.has_peers = len(np.unique(self.sources[usable])) >= FEWEST_SHOTS_TO_COMPARE
         self.channels = np.nan_to_num(numbers(geometry, "channel"))
         self.heights = numbers(geometry, "receiver_elevation")
         self.signs = np.ones(len(data))
@@ -117,32 +109,23 @@ class _Picker:
         for _ in range(3):
             onsets = self._follow(sides, period)
             if np.any(clear := _is_clear(onsets)):
-                period = float(
-                    np.clip(4 * np.median(onsets.rises[clear]), max(limits[0], period / 2), limits[1])
-                )
+                period = float(np.clip(4 * np.median(onsets.rises[clear]), max(limits[0], period / 2), limits[1]))
         return period
 
     def pick(self, period: float) -> tuple[Onsets, Array]:
+        """The onsets, and which of them the traces around contradict."""
         onsets = self._follow(self.sides, period)
         self._find_reversed(onsets)
         self._find_usual_signs(onsets)
-        has_peers = len(np.unique(self.sources[self.usable])) >= FEWEST_SHOTS_TO_COMPARE
-        guide = self._expected(onsets, period) if has_peers else None
+        guide = self._expected(onsets, period) if self.has_peers else None
         onsets = self._follow(self.sides, period, guide, self._latest(onsets, period))
         expected, scatter = self._expected(onsets, period)
-        times, errors = onsets.times.copy(), onsets.errors.copy()
-        # Cross-talk from the trigger breaks sooner than any wave on the line could.
-        paces = (times / np.maximum(np.abs(self.offsets), 1e-3))[_is_clear(onsets)]
-        fastest = max(np.quantile(paces, 0.2) / 4 if len(paces) else 0, 1 / FASTEST_ROCK)
-        contradicted = times < np.abs(self.offsets) * fastest
-        contradicted |= times > self._latest(onsets, period)
-        is_strong = onsets.strengths >= STRONG
-        if (
-            has_peers
-        ):  # the expected times are smooth, so a plain onset may differ from them by more than a faint one
-            contradicted |= np.abs(times - expected) > np.where(is_strong, 2, 1) * max(
-                period / 3, 4 * scatter
-            )
+        times, errors, is_strong = onsets.times.copy(), onsets.errors.copy(), onsets.strengths >= STRONG
+        contradicted = (times < self._earliest(onsets)) | (times > self._latest(onsets, period))
+        if self.has_peers:
+            # The expected times are smooth, so a plain onset may differ from them by more than a faint one.
+            tolerance = np.where(is_strong, 2, 1) * max(period / 3, 4 * scatter)
+            contradicted |= np.abs(times - expected) > tolerance
         for rows in self.sides:
             residuals, spread = neighbours_say((times - expected)[rows], errors[rows])
             miss = expected[rows] + residuals - times[rows]
@@ -155,11 +138,7 @@ class _Picker:
         return onsets._replace(times=times, errors=errors), contradicted
 
     def _follow(
-        self,
-        sides: list[Array],
-        period: float,
-        guide: tuple[Array, float] | None = None,
-        latest: Array | None = None,
+        self, sides: list[Array], period: float, guide: tuple[Array, float] | None = None, latest: Array | None = None
     ) -> Onsets:
         found = np.full((len(Onsets._fields), len(self.data)), np.nan)
         for done, rows in enumerate(sides):
@@ -176,9 +155,7 @@ class _Picker:
             if guide:
                 width = max(period / 4, 2 * guide[1])
                 scores += 0.5 * np.exp(-0.5 * ((times - guide[0][rows, None]) / width) ** 2)
-            found[:, rows] = find_onsets(
-                traces, time, tracking.best_path(scores, times, offsets), period, sign
-            )
+            found[:, rows] = find_onsets(traces, time, tracking.best_path(scores, times, offsets), period, sign)
         return Onsets(*found)
 
     def _conditioned(self, rows: Array, period: float) -> tuple[Array, Axis]:
@@ -204,10 +181,8 @@ class _Picker:
             signs = onsets.signs[rows] * (onsets.strengths[rows] >= STRONG)
             around = ndimage.convolve1d(signs, [1, 1, 0, 1, 1], mode="constant")
             votes[rows] = signs * np.sign(around) * (np.abs(around) >= 2)
-        for key in (
-            self.channels,
-            np.nan_to_num(self.receivers),
-        ):  # a roll-along spread may move either fault
+        # The fault may lie in a channel or in a geophone, and a roll-along spread parts the two.
+        for key in (self.channels, np.nan_to_num(self.receivers)):
             group = np.unique(key, return_inverse=True)[1]
             against, cast = np.bincount(group, votes < 0), np.bincount(group, votes != 0)
             self.signs[((against > 0.75 * cast) & (against >= np.bincount(group) / 3))[group]] = -1
@@ -221,13 +196,17 @@ class _Picker:
             share = (votes[rows].sum() + of_line) / (np.count_nonzero(votes[rows]) + 4)
             self.usual_signs[rows] = np.sign(share) * (abs(share) > 0.3)
 
+    def _earliest(self, onsets: Onsets) -> Array:
+        """Cross-talk from the trigger breaks sooner than any wave on the line could."""
+        offsets = np.abs(self.offsets)
+        paces = (onsets.times / np.maximum(offsets, 1e-3))[_is_clear(onsets)]
+        return offsets * max(np.quantile(paces, 0.2) / 4 if len(paces) else 0, 1 / FASTEST_ROCK)
+
     def _latest(self, onsets: Onsets, period: float) -> Array:
         latest, clear = np.full(len(self.data), np.inf), _is_clear(onsets)
         for rows in self.sides:
             side = Onsets(*(values[rows] for values in onsets))
-            latest[rows] = latest_times(
-                np.abs(self.offsets[rows]), self.heights[rows], side, clear[rows], period
-            )
+            latest[rows] = latest_times(np.abs(self.offsets[rows]), self.heights[rows], side, clear[rows], period)
         return latest
 
     def _expected(self, onsets: Onsets, period: float) -> tuple[Array, float]:
@@ -236,10 +215,7 @@ class _Picker:
         trusted = _is_clear(onsets) & (onsets.times <= self._latest(onsets, period))
         weights = np.where(trusted, np.minimum(onsets.strengths / STRONG, 1), 1e-4)[rows]
         expected = np.full(len(self.data), np.nan)
-        fitted, scatter = expected_times(self.sources[rows], self.receivers[rows], times, weights, period)
-        for shot in np.unique(shots):  # a shot triggered early or late is still picked where it breaks
-            misses = (times - fitted)[(shots == shot) & (weights == 1)]
-            if len(misses) > 2 and np.mean(np.abs(misses - np.median(misses)) < 3 * scatter) > 0.8:
-                fitted[shots == shot] += np.median(misses)
-        expected[rows] = fitted
+        expected[rows], scatter = expected_times(
+            shots, self.sources[rows], self.receivers[rows], times, weights, period
+        )
         return expected, scatter

@@ -23,6 +23,7 @@ class Onsets(NamedTuple):
     times: Array
     errors: Array
     strengths: Array  # the first swing over the noise before it
+    gains: Array  # how much louder the trace stays after the onset
     likeness: Array  # correlation with the neighbours
     signs: Array  # of the first swing
     rises: Array  # time from the onset to the first peak
@@ -61,7 +62,7 @@ def find_onsets(traces: Array, time: Axis, rough: Array, period: float, sign: fl
     strengths = _cut(traces, time, times, period)[1]
     rises = (peaks - starts) * period
     errors = np.sqrt((np.maximum(rises, period / 8) / strengths) ** 2 + (rises / 10) ** 2 + time.step**2 / 4)
-    return Onsets(times, errors, strengths, likeness, signs, rises)
+    return Onsets(times, errors, strengths, _gains(traces, time, times, period), likeness, signs, rises)
 
 
 def _cut(traces: Array, time: Axis, centres: Array, period: float) -> tuple[Array, Array]:
@@ -72,10 +73,25 @@ def _cut(traces: Array, time: Axis, centres: Array, period: float) -> tuple[Arra
     windows -= windows[:, (LAGS >= -0.5) & (LAGS < -0.15)].mean(axis=1, keepdims=True)
     windows /= np.maximum(np.abs(windows[:, SIGNAL]).max(axis=1, keepdims=True), 1e-300)
     # Noise that is much slower than the arrival hardly hides it.
-    noise = np.sqrt(
-        np.mean((windows[:, NOISE] - np.roll(windows, PERIOD // 4, axis=1)[:, NOISE]) ** 2, axis=1) / 1.5
-    )
+    noise = np.sqrt(np.mean((windows[:, NOISE] - np.roll(windows, PERIOD // 4, axis=1)[:, NOISE]) ** 2, axis=1) / 1.5)
     return windows, np.clip(1 / np.maximum(noise, 1e-3), 0.1, None)
+
+
+def _gains(traces: Array, time: Axis, onsets: Array, period: float) -> Array:
+    """Noise has its chance swings, but it does not stay louder after them."""
+    lag = max(round(period / 4 / time.step), 1)
+    sums = np.cumsum(np.square(traces[:, lag:] - traces[:, :-lag], dtype=float), axis=1)
+
+    def power(start: Array, stop: Array) -> Array:
+        first, last = (
+            np.clip((edge - time.origin) / time.step - lag, 0, sums.shape[1] - 1).astype(int) for edge in (start, stop)
+        )
+        rows = np.arange(len(sums))
+        return (sums[rows, last] - sums[rows, first]) / np.maximum(last - first, 1)
+
+    tail = np.full(len(onsets), time.end)  # stands in where the record starts too late to show the noise
+    noise = np.where(onsets - time.origin > period, power(onsets - 4 * period, onsets), power(tail - 4 * period, tail))
+    return np.sqrt(power(onsets, onsets + 2 * period) / np.maximum(noise, 1e-12 * sums[:, -1] + 1e-300))
 
 
 def _trust(strengths: Array) -> Array:
@@ -103,7 +119,7 @@ def _missed_swings(windows: Array, signs: Array, usual_sign: float) -> list[tupl
     plain = swings > np.maximum(8 * np.ptp(windows[:, calm], axis=1, keepdims=True), 0.015)
     # If the onset already swings the usual way, it is the first.
     missed = plain.any(axis=1) & ((usual_sign * signs < 0) | (swings.max(axis=1) > 0.02))
-    return [(row, LAGS[before][np.argmax(plain[row])] - 0.1) for row in np.flatnonzero(missed)]
+    return [(int(row), LAGS[before][np.argmax(plain[row])] - 0.1) for row in np.flatnonzero(missed)]
 
 
 def _first_swing(window: Array, usual_sign: float, expected: float = -np.inf) -> tuple[float, float, float]:
@@ -114,7 +130,7 @@ def _first_swing(window: Array, usual_sign: float, expected: float = -np.inf) ->
     noise = np.sqrt(np.mean(window[NOISE] ** 2))
     searched = (LAGS > -0.3) & (LAGS < 0.8)
     top = np.abs(window[searched]).max()
-    doubt = np.where(LAGS < expected, 8, 4 - 2 * usual_sign * np.sign(window))
+    doubt = np.where(expected > LAGS, 8, 4 - 2 * usual_sign * np.sign(window))
     least = np.maximum(noise * doubt, 0.025 * top)
     peak = int(np.argmax(searched & (np.abs(window) >= np.minimum(least, 0.8 * top))))
     sign = 1.0 if window[peak] >= 0 else -1.0
@@ -130,7 +146,5 @@ def _first_swing(window: Array, usual_sign: float, expected: float = -np.inf) ->
     base = max(swing[foot], 0.0)
     flank = np.maximum.accumulate(swing[foot : peak + 1])
     share = np.clip(3 * noise / max(swing[peak], 1e-9), 0.06, 0.3)
-    low, high = np.interp(
-        base + np.array([share, share + 0.25]) * (swing[peak] - base), flank, LAGS[foot : peak + 1]
-    )
+    low, high = np.interp(base + np.array([share, share + 0.25]) * (swing[peak] - base), flank, LAGS[foot : peak + 1])
     return low - (high - low) * share / 0.25, LAGS[peak], sign

@@ -19,9 +19,7 @@ def plot_section(refractors: Table, watertable: Table | None) -> Figure:
     figure = new_figure(3.3)
     panel = figure.subplots()
     refractors = select_rows(refractors, np.argsort(refractors["distance"], kind="stable"))
-    layers = [
-        select_rows(refractors, refractors["layer"] == layer) for layer in np.unique(refractors["layer"])
-    ]
+    layers = [select_rows(refractors, refractors["layer"] == layer) for layer in np.unique(refractors["layer"])]
     along, is_levelled = layers[0]["distance"], np.isfinite(numbers(layers[0], "elevation")).all()
     ground = numbers(layers[0], "elevation") if is_levelled else 0 * along
     speeds = [layers[0]["velocity_above"]]
@@ -36,12 +34,8 @@ def plot_section(refractors: Table, watertable: Table | None) -> Figure:
         zip(tops, [*tops[1:], np.full(len(along), floor)], speeds, strict=True)
     ):
         panel.fill_between(along, top, bottom, color=FILLS[index % 4], linewidth=0)
-        height = (
-            (top[middle] + bottom[middle]) / 2 if index < len(layers) or not layers else (lowest + floor) / 2
-        )
-        panel.text(
-            along[middle], height, f"{np.nanmedian(speed):.0f} m/s", ha="center", va="center", zorder=5
-        )
+        height = (top[middle] + bottom[middle]) / 2 if index < len(layers) or not layers else (lowest + floor) / 2
+        panel.text(along[middle], height, f"{np.nanmedian(speed):.0f} m/s", ha="center", va="center", zorder=5)
     for top, error, layer in zip(tops[1:], errors, layers, strict=True):
         both = (
             np.isin(along, layer["distance"][layer["coverage"] == "reversed"])
@@ -99,12 +93,7 @@ def _mark_water(panel: Axes, table: Table, ground: Array) -> None:
             )
     if np.any(rows := ~standing & np.isfinite(levels)):
         panel.plot(
-            table["distance"][rows],
-            levels[rows],
-            "x",
-            color=PICK,
-            markersize=size,
-            label="rejected or contradicted",
+            table["distance"][rows], levels[rows], "x", color=PICK, markersize=size, label="rejected or contradicted"
         )
 
 
@@ -122,20 +111,15 @@ def plot_map(table: Table, boreholes: Table | None) -> Figure:
         for row, prefix, side in ((rows[0], f"{name}, ", -rises), (rows[-1], "", rises)):
             text = f"{prefix}{table['distance'][row]:g} m"
             panel.annotate(
-                text,
-                points[row],
-                (0, 10 * side),
-                textcoords="offset points",
-                size="small",
-                ha="center",
-                va="center",
+                text, points[row], (0, 10 * side), textcoords="offset points", size="small", ha="center", va="center"
             ).set_in_layout(False)
     standing = is_water_like(table)
     if standing.any():
         edges = depth_classes(table["depth"][standing])
         colours = LinearSegmentedColormap.from_list("depth", DEPTH_COLOURS)
         dots = panel.scatter(
-            *points[standing].T,
+            points[standing, 0],
+            points[standing, 1],
             size,
             table["depth"][standing],
             cmap=colours,
@@ -146,7 +130,9 @@ def plot_map(table: Table, boreholes: Table | None) -> Figure:
         figure.colorbar(dots, label="Depth (m)", aspect=25 if is_mapped else 8).ax.invert_yaxis()
     kinds, rejected = table["interpretation"], table.get("status", table["interpretation"]) == "rejected"
     if np.any(rows := standing & (kinds == "water")):
-        panel.scatter(*points[rows].T, 4 * size, "#a9d3ec", linewidths=0, label="confirmed by a borehole")
+        panel.scatter(
+            points[rows, 0], points[rows, 1], 4 * size, "#a9d3ec", linewidths=0, label="confirmed by a borehole"
+        )
     for rows, label, marker, face, edge in (
         (~standing & ~rejected & (kinds == "rock"), "rock", "s", "#8c6d4f", "white"),
         (~standing & ~rejected & (kinds != "rock"), "unknown", "o", "white", GREY),
@@ -154,7 +140,8 @@ def plot_map(table: Table, boreholes: Table | None) -> Figure:
     ):
         if rows.any():
             panel.scatter(
-                *points[rows].T,
+                points[rows, 0],
+                points[rows, 1],
                 size,
                 marker=marker,
                 facecolors=face,
@@ -168,12 +155,9 @@ def plot_map(table: Table, boreholes: Table | None) -> Figure:
     panel.update_datalim([np.nanmin(points, axis=0) - reach, np.nanmax(points, axis=0) + reach])
     panel.autoscale_view()
     if is_mapped:
-        panel.set_aspect(
-            1 / np.cos(np.radians(np.nanmean(points[:, 1]))) if geographic else 1, adjustable="datalim"
-        )
+        panel.set_aspect(1 / np.cos(np.radians(np.nanmean(points[:, 1]))) if geographic else 1, adjustable="datalim")
         panel.set(
-            xlabel="Longitude (°)" if geographic else "Easting",
-            ylabel="Latitude (°)" if geographic else "Northing",
+            xlabel="Longitude (°)" if geographic else "Easting", ylabel="Latitude (°)" if geographic else "Northing"
         )
         panel.xaxis.set_major_locator(MaxNLocator(6))
         panel.grid()

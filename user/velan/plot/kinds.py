@@ -59,7 +59,8 @@ def velanplot(
         not isinstance(data, dict) and len(axes) < 1 + (kind in DISPLAYS)
     ):
         raise VelanError(
-            f"kind={kind} draws {f'the {TABLE_OF[kind]} table' if kind in TABLE_OF else 'an array with its axes'}; give that"
+            f"kind={kind} draws {f'the {TABLE_OF[kind]} table' if kind in TABLE_OF else 'an array with its axes'}; "
+            "give that"
         )
     if tmax is not None and axes and not tmax >= axes[0].origin + axes[0].step:
         raise VelanError(f"tmax={tmax:g} is before the data begins; give a later time")
@@ -74,9 +75,7 @@ def velanplot(
                     f"the geometry has {row_count(geometry)} rows for {len(traces)} traces; give their own"
                 )
             channels = np.bincount(shots_of(geometry))
-            shots = _chosen(
-                gathers, len(channels), records.MOST_RECORDS // (1 if channels.max() <= 32 else 2)
-            )
+            shots = _chosen(gathers, len(channels), records.MOST_RECORDS // (1 if channels.max() <= 32 else 2))
             figure = records.plot_records(traces, axes[0], geometry, picks, shots, tmax)
         else:
             figure = _plot_spectra(kind, np.asarray(data), axes, gathers, threshold, tmax, refractors)
@@ -124,9 +123,7 @@ def _plot_spectra(
         time = replace(time, count=int(np.sum(time.values <= tmax)))
     rows = _chosen(gathers, len(cube), MOST_SPECTRA)
     place = axes[2] if len(axes) == 3 else Axis(len(cube), 1)
-    titles = [
-        f"{place.label or 'Gather'} {place.values[row]:g} {place.unit}" * (len(cube) > 1) for row in rows
-    ]
+    titles = [f"{place.label or 'Gather'} {place.values[row]:g} {place.unit}" * (len(cube) > 1) for row in rows]
     return spectra.plot_spectra(
         kind, np.nan_to_num(cube[rows, :, : time.count]), time, velocity, titles, threshold, refractors
     )
@@ -136,9 +133,7 @@ def _chosen(gathers: Sequence[int] | None, count: int, most: int) -> Array:
     if not gathers:
         return records.spread_over(count, most)
     if not all(1 <= gather <= count for gather in gathers) or len(gathers) > records.MOST_RECORDS:
-        raise VelanError(
-            f"gathers= is out of range; give up to {records.MOST_RECORDS} numbers from 1 to {count}"
-        )
+        raise VelanError(f"gathers= is out of range; give up to {records.MOST_RECORDS} numbers from 1 to {count}")
     return np.array(gathers) - 1
 
 

@@ -38,9 +38,7 @@ def plot_records(
     figure.supylabel("Time (ms)", size="medium")
     legend_below(figure)
     for panel in panels[max(len(shown) - columns, 0) : len(shown)]:
-        panel.set_xlabel(
-            "Distance (m)" if np.isfinite(numbers(geometry, "receiver_distance")).all() else "Trace"
-        )
+        panel.set_xlabel("Distance (m)" if np.isfinite(numbers(geometry, "receiver_distance")).all() else "Trace")
     return figure
 
 
@@ -85,9 +83,7 @@ def _draw_record(
         for place, swing in zip(places, swings, strict=True)
     ]
     panel.add_collection(PolyCollection(fills, facecolors="#9a9a9a", linewidths=0, rasterized=True))
-    panel.add_collection(
-        LineCollection(wiggles, colors=INK, linewidths=min(0.4, 20 / len(traces)), rasterized=True)
-    )
+    panel.add_collection(LineCollection(wiggles, colors=INK, linewidths=min(0.4, 20 / len(traces)), rasterized=True))
     if picked.any():
         panel.plot(
             places,

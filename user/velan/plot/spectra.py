@@ -15,9 +15,7 @@ MOST_CURVES = 40
 def threshold_of(spectrum: Array, threshold: str) -> float:
     """The level under which values are hidden: the mean, or halfway from it to the maximum."""
     mean = float(spectrum.mean())
-    return {"none": float(spectrum.min()), "mean": mean, "high": (mean + float(spectrum.max())) / 2}[
-        threshold
-    ]
+    return {"none": float(spectrum.min()), "mean": mean, "high": (mean + float(spectrum.max())) / 2}[threshold]
 
 
 def plot_spectra(
@@ -74,18 +72,12 @@ def _draw(
     elif display == "track":
         shown = (peaks >= level) & (peaks != 0)
         panel.plot(
-            velocity.values[spectrum.argmax(axis=0)][shown],
-            time.values[shown],
-            ".",
-            color=WATER,
-            markersize=2.5,
+            velocity.values[spectrum.argmax(axis=0)][shown], time.values[shown], ".", color=WATER, markersize=2.5
         )
     elif display == "curves":
         for window in np.array_split(np.arange(time.count), min(MOST_CURVES, time.count)):
             curve, base = spectrum[:, window[np.argmax(peaks[window])]], time.values[window].mean()
-            height = (
-                np.maximum(curve - level, 0) / ((spectrum.max() - level) or 1) * 2.5 * len(window) * time.step
-            )
+            height = np.maximum(curve - level, 0) / ((spectrum.max() - level) or 1) * 2.5 * len(window) * time.step
             panel.fill_between(velocity.values, base, base - height, color=WATER, alpha=0.25, linewidth=0)
             panel.plot(velocity.values, base - height, color=INK, linewidth=0.4)
     if refractors is not None:

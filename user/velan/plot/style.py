@@ -44,9 +44,7 @@ def new_figure(height: float) -> Figure:
 def legend_below(figure: Figure, columns: int = 5) -> None:
     """One entry for each label, whichever panel it is in."""
     entries = {
-        label: handle
-        for axes in figure.axes
-        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+        label: handle for axes in figure.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
     if entries:
         figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)

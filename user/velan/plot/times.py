@@ -21,9 +21,7 @@ def plot_travel_times(picks: Table) -> Figure:
     )
     has_fit = bool(np.isfinite(modelled).any())
     figure = new_figure(4.6 if has_fit else 3.6)
-    panels = figure.subplots(
-        1 + has_fit, sharex=True, height_ratios=(3, 1)[: 1 + has_fit], squeeze=False
-    ).ravel()
+    panels = figure.subplots(1 + has_fit, sharex=True, height_ratios=(3, 1)[: 1 + has_fit], squeeze=False).ravel()
     for shot in np.unique(shots[is_shown]):
         for side in (-1, 1):
             rows = np.flatnonzero((shots == shot) & (side * (receivers - picks["source_distance"]) > 0))
@@ -39,17 +37,11 @@ def plot_travel_times(picks: Table) -> Figure:
             rows = (layers == layer) & ~is_dropped & shown
             colour, label = (LAYER_COLOURS[(layer - 1) % 4], layer_name(layer)) if layer else (INK, "picked")
             panel.plot(
-                receivers[rows],
-                values[rows],
-                "o",
-                color=colour,
-                markersize=size,
-                markeredgewidth=0,
-                label=label,
+                receivers[rows], values[rows], "o", color=colour, markersize=size, markeredgewidth=0, label=label
             )
         panel.grid()
-    if np.any(rows := is_dropped & is_shown & np.isfinite(times)):
-        panels[0].plot(receivers[rows], times[rows], "x", color=PICK, markersize=4, label="dropped")
+    if np.any(lost := is_dropped & is_shown & np.isfinite(times)):
+        panels[0].plot(receivers[lost], times[lost], "x", color=PICK, markersize=4, label="dropped")
     sources = np.unique(picks["source_distance"][is_shown])
     panels[0].plot(sources, 0 * sources, "*", color=INK, markersize=7, clip_on=False, label="shot")
     panels[0].set(ylabel="Time (ms)", ylim=(0, None))

@@ -14,9 +14,7 @@ from velan.program.parameters import About
 
 OffsetFile = Annotated[Path | None, About("offsets, one set or one for each gather; otherwise axis 2")]
 MaskFile = Annotated[Path | None, About("live traces (not 0), one set or one for each gather")]
-Half = Annotated[
-    bool | None, About("whether offsets are half offsets; by default only if axis 2's label says so")
-]
+Half = Annotated[bool | None, About("whether offsets are half offsets; by default only if axis 2's label says so")]
 
 Moveout = Annotated[Literal["hyperbolic", "linear", "gradient"], About("travel-time curve")]
 Stretch = Annotated[float, About("stretch mute: the least t0/t that is kept; 0 for none", least=0, most=1)]
@@ -30,9 +28,7 @@ def time_range(time: Axis, first: float | None, last: float | None, step: float 
     low = 0 if first is None else round((first - time.origin) / time.step)
     high = time.count - 1 if last is None else min(round((last - time.origin) / time.step), 10 * time.count)
     if not -10 * time.count <= low <= high:
-        raise VelanError(
-            f"tmin= and tmax= miss the record, {time.origin:g} to {time.end:g}; give times near it"
-        )
+        raise VelanError(f"tmin= and tmax= miss the record, {time.origin:g} to {time.end:g}; give times near it")
     stride = max(round((step or 0) / time.step), 1)
     return replace(
         time, count=(high - low) // stride + 1, origin=time.origin + low * time.step, step=stride * time.step
@@ -75,13 +71,9 @@ class Gathers:
         self.further: list[Axis] = self.header.axes[2:] or [self.header.axis(3)][: "n3" in self.header.keys]
         self.count = self._reader.size // (self.time.count * self.traces.count)
         if not self.header.number("d1", 0) > 0:
-            raise VelanError(
-                f"{self._reader.name} has no positive d1=; put the sample interval in its header"
-            )
+            raise VelanError(f"{self._reader.name} has no positive d1=; put the sample interval in its header")
         if not offset and (self.traces.label == "Trace" or not self.header.keys.get("d2")):
-            raise VelanError(
-                f"axis 2 of {self._reader.name} holds no offsets; give offset=, as sfcmpsort writes it"
-            )
+            raise VelanError(f"axis 2 of {self._reader.name} holds no offsets; give offset=, as sfcmpsort writes it")
         self._offsets = Companion(job, offset, self.traces.count, self.count) if offset else None
         self._mask = Companion(job, mask, self.traces.count, self.count) if mask else None
         self._factor = 2.0 if ("half" in self.traces.label.lower() if half is None else half) else 1.0

@@ -91,9 +91,7 @@ class Job:
         if path:
             return self._named_outputs.enter_context(self.output_path(path).open("wb"))
         if sys.stdout.isatty() and not text:
-            raise VelanError(
-                "the output is not for reading on a terminal; send it to a file with > or a pipe"
-            )
+            raise VelanError("the output is not for reading on a terminal; send it to a file with > or a pipe")
         if not is_regular(sys.stdout.buffer):
             self._named_outputs.close()  # the next program in the pipe may need them, so they are written first
         return sys.stdout.buffer

@@ -98,9 +98,7 @@ def declared_by(function: Callable[..., None]) -> list[Parameter]:
         is_list = typing.get_origin(kind) is list
         kind = typing.get_args(kind)[0] if is_list else kind
         choices = typing.get_args(kind) if typing.get_origin(kind) is Literal else ()
-        parameters.append(
-            Parameter(name, str if choices else kind, argument.default, about, choices, is_list)
-        )
+        parameters.append(Parameter(name, str if choices else kind, argument.default, about, choices, is_list))
     return parameters
 
 
@@ -120,9 +118,7 @@ def split_words(words: Sequence[str]) -> tuple[list[str], dict[str, str]]:
     return files, keys
 
 
-def parse_keys(
-    parameters: Sequence[Parameter], keys: dict[str, str], common: Sequence[str]
-) -> dict[str, Any]:
+def parse_keys(parameters: Sequence[Parameter], keys: dict[str, str], common: Sequence[str]) -> dict[str, Any]:
     known = [parameter.name for parameter in parameters] + list(common)
     for key in keys:
         if key not in known and not key.startswith("--"):  # Madagascar's tools add --keys of their own

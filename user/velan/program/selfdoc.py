@@ -38,14 +38,7 @@ def reference_page(programs: Iterable["Program"]) -> str:
     lines += ["Every program also takes:", "", "| parameter | meaning |", "|---|---|"]
     lines += [f"| `{name}=` | {text} |" for name, text in COMMON.items()]
     for program in programs:
-        lines += [
-            "",
-            f"## {program.name}",
-            "",
-            f"    {program.name} {program.usage}",
-            "",
-            program.description,
-        ]
+        lines += ["", f"## {program.name}", "", f"    {program.name} {program.usage}", "", program.description]
         lines += ["", "| parameter | type | meaning |", "|---|---|---|"]
         lines += [
             f"| `{parameter.name}={parameter.default_text}` | {parameter.type_name} | {parameter.description} |"

@@ -45,15 +45,11 @@ def screen(picks: Table, line: Line) -> tuple[Arrivals, Array]:
     times, layers, errors = numbers(picks, "time"), numbers(picks, "layer"), numbers(picks, "time_error")
     offsets = np.abs(offsets_of(picks))
     if np.any(wrong := ~np.isnan(layers) & ~np.isin(layers, range(MOST_LAYERS + 1))):
-        raise VelanError(
-            f"the picks name layer {layers[wrong][0]:g}; use 1 for the direct wave, up to {MOST_LAYERS}"
-        )
+        raise VelanError(f"the picks name layer {layers[wrong][0]:g}; use 1 for the direct wave, up to {MOST_LAYERS}")
     shots = shots_of(picks)
     is_repeat = np.ones(row_count(picks), bool)
     is_repeat[
-        np.unique(
-            np.nan_to_num(np.column_stack([shots, receivers, times, layers])), axis=0, return_index=True
-        )[1]
+        np.unique(np.nan_to_num(np.column_stack([shots, receivers, times, layers])), axis=0, return_index=True)[1]
     ] = False
     reasons = {
         "no time": ~np.isfinite(times),
@@ -77,9 +73,7 @@ def screen(picks: Table, line: Line) -> tuple[Arrivals, Array]:
     if speed > 1.5 * FASTEST_ROCK:
         raise VelanError(f"the picks imply {speed:.0f} m/s, faster than any rock; give seconds and metres")
     if np.any(errors[rows] < 0) or np.median(np.nan_to_num(errors[rows]) / times[rows]) > 1:
-        raise VelanError(
-            "time_error is negative or larger than the times; give one standard deviation in seconds"
-        )
+        raise VelanError("time_error is negative or larger than the times; give one standard deviation in seconds")
     rows = rows[np.lexsort((times[rows], receivers[rows], shots[rows], sources[rows]))]
     arrivals = Arrivals(
         rows,

@@ -27,20 +27,21 @@ class Choice(NamedTuple):
 
 
 def choose(arrivals: Arrivals, line: Line, layers: int | None, v1: float | None) -> Choice:
+    fit: Fit | None
     stated = arrivals.branches.max() + 1
     if layers and stated > layers:
         raise VelanError(f"layers={layers}, but the picks name layer {stated}; change one or the other")
     if stated > 1 and (layers or stated) == stated:
-        return Choice(Fit(Model(arrivals, line, stated), stated_branches(arrivals, stated), v1))
+        fit = Fit(Model(arrivals, line, stated), stated_branches(arrivals, stated), v1)
+        return Choice(fit, _if_favoured(_bent(fit, line, v1), fit))
     if layers:
         if not (fit := _best_fit(arrivals, line, layers, v1)):
             raise VelanError(
                 f"the picks do not show {counted(layers, 'layer')} of rising velocity; "
                 "leave layers= out, or assign the picks in a layer column"
             )
-        return Choice(fit)
-    fits = {1: _best_fit(arrivals, line, 1, v1)}
-    if not (fit := fits[1]):
+        return Choice(fit, _if_favoured(_bent(fit, line, v1), fit))
+    if not (fit := _best_fit(arrivals, line, 1, v1)):
         raise VelanError("the times do not rise with offset; check the picks and their positions")
     richer, bent = None, _bent(fit, line, v1)
     for count in range(2, MOST_LAYERS + 1):
@@ -53,8 +54,11 @@ def choose(arrivals: Arrivals, line: Line, layers: int | None, v1: float | None)
             richer = richer or trial
         elif count > 2:
             break
-    is_curved = _gain(bent, fit) > DECISIVE and bent.model.parts(bent.unknowns).bends[-1] > 0
-    return Choice(fit, bent if is_curved else None, richer)
+    return Choice(fit, _if_favoured(bent, fit), richer)
+
+
+def _if_favoured(bent: Fit, fit: Fit) -> Fit | None:
+    return bent if _gain(bent, fit) > DECISIVE and bent.model.parts(bent.unknowns).bends[-1] > 0 else None
 
 
 def _gain(trial: Fit, rival: Fit) -> float:
@@ -74,8 +78,7 @@ def _best_fit(arrivals: Arrivals, line: Line, layers: int, v1: float | None) -> 
 def _is_real(fit: Fit) -> bool:
     """Each refractor is faster than the one above, and arrives first at enough places to measure."""
     offsets = [
-        np.unique(fit.arrivals.offsets[fit.branches == branch].round(1))
-        for branch in range(1, fit.model.layers)
+        np.unique(fit.arrivals.offsets[fit.branches == branch].round(1)) for branch in range(1, fit.model.layers)
     ]
     return bool(np.all(fit.velocities[1:] > LEAST_CONTRAST * fit.velocities[:-1])) and all(
         len(each) > 1 for each in offsets

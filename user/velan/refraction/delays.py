@@ -51,12 +51,8 @@ class Pairs:
         both_ways = (one_way + one_way.T) / np.maximum(is_picked + is_picked.T, 1)
         reciprocal = np.sum((self._shares[0] @ both_ways) * self._shares[1], axis=1)
         if xy and self.is_reversed.any():
-            forward = np.interp(
-                self._stations + xy / 2, self._stations[self._seen[0]], forward[self._seen[0]]
-            )
-            reverse = np.interp(
-                self._stations - xy / 2, self._stations[self._seen[1]], reverse[self._seen[1]]
-            )
+            forward = np.interp(self._stations + xy / 2, self._stations[self._seen[0]], forward[self._seen[0]])
+            reverse = np.interp(self._stations - xy / 2, self._stations[self._seen[1]], reverse[self._seen[1]])
         return np.where(self.is_reversed, forward + reverse - reciprocal, 0.0)
 
     def minus_times(self) -> Array:
@@ -65,10 +61,7 @@ class Pairs:
         if not self.is_reversed.any():
             return np.full(len(stations), np.nan)
         positions = fit.arrivals.shot_positions
-        first, last = (
-            positions[self._shares[0].any(axis=0)].min(),
-            positions[self._shares[1].any(axis=0)].max(),
-        )
+        first, last = (positions[self._shares[0].any(axis=0)].min(), positions[self._shares[1].any(axis=0)].max())
         delays = np.interp([first, last], model.nodes, model.delays(fit.unknowns)[self._branch - 1])
         modelled = sum(model.time_along(fit.unknowns, self._branch, end, stations) for end in (first, last))
         forward, reverse = (mean @ fit.residuals for mean in self._means)

@@ -30,9 +30,7 @@ class Section:
         self._uprightness = 1 / np.cos(model.dips(fit.unknowns))[:, None]
         self.slownesses = self._slownesses(fit.unknowns)
         self.plus_times = self._plus_times(fit.unknowns, fit.residuals)
-        self.depths = np.maximum.accumulate(
-            np.maximum(self._depths(self.plus_times, self.slownesses), 0), axis=0
-        )
+        self.depths = np.maximum.accumulate(np.maximum(self._depths(self.plus_times, self.slownesses), 0), axis=0)
 
     def errors(self, velocity_doubts: Array) -> tuple[Array, Array]:
         """The deviations of depth and velocity, by repeating the work on picks with fresh, seeded noise."""
@@ -53,17 +51,12 @@ class Section:
             unknowns = fit.unknowns + shift
             slownesses.append(self._slownesses(unknowns) - self.slownesses)
             depths.append(
-                self._depths(self._plus_times(unknowns, fit.residuals + residual), self._slownesses(unknowns))
-                - centre
+                self._depths(self._plus_times(unknowns, fit.residuals + residual), self._slownesses(unknowns)) - centre
             )
         variances = np.mean(np.square(depths), axis=0)
         for doubts in np.diag(velocity_doubts):
-            variances += (
-                self._depths(self.plus_times, self.slownesses * (1 + small * doubts[:, None])) - centre
-            ) ** 2
-        return np.sqrt(variances) / small, np.sqrt(
-            np.mean(np.square(slownesses), axis=0)
-        ) / small / self.slownesses**2
+            variances += (self._depths(self.plus_times, self.slownesses * (1 + small * doubts[:, None])) - centre) ** 2
+        return np.sqrt(variances) / small, np.sqrt(np.mean(np.square(slownesses), axis=0)) / small / self.slownesses**2
 
     def _slownesses(self, unknowns: Array) -> Array:
         return self.fit.model.slownesses(unknowns) @ self._to_stations.T
@@ -74,12 +67,8 @@ class Section:
         times = 2 * delays @ self._to_stations.T
         if self.method in ("plusminus", "grm"):
             for row, (pairs, xy) in enumerate(zip(self.pairs, self.spacings, strict=True)):
-                apart = sum(
-                    np.interp(self.stations + shift, model.nodes, delays[row]) for shift in (-xy / 2, xy / 2)
-                )
-                times[row] = np.where(pairs.is_reversed, apart, times[row]) + pairs.plus_residuals(
-                    residuals, xy
-                )
+                apart = sum(np.interp(self.stations + shift, model.nodes, delays[row]) for shift in (-xy / 2, xy / 2))
+                times[row] = np.where(pairs.is_reversed, apart, times[row]) + pairs.plus_residuals(residuals, xy)
         return times
 
     def _depths(self, plus_times: Array, slownesses: Array) -> Array:

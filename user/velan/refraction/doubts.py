@@ -24,7 +24,8 @@ def velocity_doubts(fit: Fit, v1: float | None) -> Array:
     if not v1 and len(np.unique(direct.round(1))) < 2:
         doubts[0] = UNSAMPLED_DOUBT
         warn(
-            f"the direct wave is picked at {counted(len(np.unique(direct.round(1))), 'offset')}, so the top layer may be "
+            f"the direct wave is picked at {counted(len(np.unique(direct.round(1))), 'offset')}, "
+            "so the top layer may be "
             f"much slower than {fit.velocities[0]:.0f} m/s and the depths too great; pick nearer traces or give v1="
         )
     return doubts
@@ -39,14 +40,11 @@ def doubt_layering(choice: Choice) -> Array:
         added = np.maximum(added, np.abs(depths[:, None] - _mean_depths(rival)).min(axis=1, initial=np.inf))
     if choice.richer:
         other = choice.richer
-        cause = (
-            "velocity rises with depth in the deepest layer, or else "
-            if choice.bent
-            else "the picks hint that "
-        )
+        cause = "velocity rises with depth in the deepest layer, or else " if choice.bent else "the picks hint that "
         warn(
             f"{cause}there are {other.model.layers} layers ({listed(other.velocities.round(-1))} m/s, with boundaries "
-            f"near {listed(_mean_depths(other).round(1))} m); the errors allow for it, and layers={other.model.layers} shows it"
+            f"near {listed(_mean_depths(other).round(1))} m); the errors allow for it, "
+            f"and layers={other.model.layers} shows it"
         )
     elif choice.bent:
         warn(
@@ -74,9 +72,7 @@ def doubt_timing(fit: Fit) -> None:
             f"{place:g} m ({1e3 * miss:+.1f} ms)"
             for place, miss in zip(positions[late], parts.triggers[late], strict=True)
         )
-        warn(
-            f"shots out of time with the others, and corrected: {listed(shots)}; check their triggers and positions"
-        )
+        warn(f"shots out of time with the others, and corrected: {listed(shots)}; check their triggers and positions")
     if abs(parts.lag[0]) > TIMES_AGREE:
         warn(
             f"the direct wave misses the origin by {1e3 * parts.lag[0]:+.1f} ms, which was taken off all picks; "
@@ -99,14 +95,10 @@ def doubt_timing(fit: Fit) -> None:
             "check their picks and triggers"
         )
     elif len(misses):
-        note(
-            f"reciprocal times agree within {1e3 * misses.max():.1f} ms for {counted(len(misses), 'pair')} of shots"
-        )
+        note(f"reciprocal times agree within {1e3 * misses.max():.1f} ms for {counted(len(misses), 'pair')} of shots")
     scatter = robust_deviation(fit.residuals)
     if scatter > POOR_FIT * np.median(fit.arrivals.times) or fit.is_wild.mean() > 0.1:
-        warn(
-            f"layers fit these picks poorly (scatter {1e3 * scatter:.1f} ms); check the picks and the geometry"
-        )
+        warn(f"layers fit these picks poorly (scatter {1e3 * scatter:.1f} ms); check the picks and the geometry")
 
 
 def doubt_structure(section: Section, ground: Array) -> None:
@@ -123,7 +115,8 @@ def doubt_structure(section: Section, ground: Array) -> None:
         if dips.max() > STEEP:
             start = starts[np.argmax(dips)]
             warn(
-                f"{name} dips at {np.degrees(dips.max()):.0f}° between {start:.0f} and {start + reach:.0f} m; over 10°, "
+                f"{name} dips at {np.degrees(dips.max()):.0f}° between {start:.0f} and {start + reach:.0f} m; "
+                "over 10°, "
                 "refraction smooths and misplaces a boundary, so trust it less there"
             )
         if len(np.unique(fit.arrivals.is_forward[fit.branches == row + 1])) < 2:
@@ -131,9 +124,7 @@ def doubt_structure(section: Section, ground: Array) -> None:
                 f"{name} is seen from one direction only, so dip and velocity cannot be told apart; add a reverse shot"
             )
         elif not pairs.is_reversed.all():
-            note(
-                f"{name} has reversed coverage at {pairs.is_reversed.sum()} of {counted(len(stations), 'station')}"
-            )
+            note(f"{name} has reversed coverage at {pairs.is_reversed.sum()} of {counted(len(stations), 'station')}")
         slowness = np.sqrt(np.prod(fit.flat.slownesses[row : row + 2]))
         thickness, deeper = hidden_layer(fit.flat, row + 1, slowness)
         note(
@@ -171,13 +162,9 @@ def _skip(fit: Fit) -> float:
     worst, place = 0.0, 0.0
     for row in range(2, len(offsets) - 2):
         # The chord between two pairs of bins lies under a curve that only ever flattens.
-        for before, after in (
-            (max(row - reach, 0), min(row + reach, len(offsets) - 2)) for reach in (2, 4, 8)
-        ):
+        for before, after in ((max(row - reach, 0), min(row + reach, len(offsets) - 2)) for reach in (2, 4, 8)):
             ends = [slice(before, before + 2), slice(after, after + 2)]
-            chord = np.interp(
-                offsets[row], [offsets[end].mean() for end in ends], [times[end].mean() for end in ends]
-            )
+            chord = np.interp(offsets[row], [offsets[end].mean() for end in ends], [times[end].mean() for end in ends])
             sag = (chord - times[row]) / max(4 * noise[row], TIMES_AGREE, 0.04 * times[row])
             worst, place = max((worst, place), (sag, offsets[row]))
     return place if worst > 1 else 0.0

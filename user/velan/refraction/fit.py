@@ -21,9 +21,7 @@ SHOT_IS_MISTIMED = 4.0
 class Fit:
     """The unknowns that explain the picks, with their covariance. `branches` and `residuals` go by pick."""
 
-    def __init__(
-        self, model: Model, guess: Branches, v1: float | None = None, is_plane: bool = False
-    ) -> None:
+    def __init__(self, model: Model, guess: Branches, v1: float | None = None, is_plane: bool = False) -> None:
         self.model, self.arrivals = model, model.arrivals
         self.unknowns = start = model.start(guess)
         self.mistimed = np.zeros(len(model.index.triggers), bool)
@@ -91,9 +89,7 @@ class Fit:
             variance = (np.sum(clipped**2) + 5 * overall**2) / (rows.sum() + 5)
             extra = max(variance - np.median(arrivals.errors[rows]) ** 2, LEAST_SCATTER**2)
             self.deviations[rows] = np.sqrt(arrivals.errors[rows] ** 2 + extra)
-        self.weights = (
-            (FREEDOM + 1) / (FREEDOM + (self.residuals / self.deviations) ** 2) / self.deviations**2
-        )
+        self.weights = (FREEDOM + 1) / (FREEDOM + (self.residuals / self.deviations) ** 2) / self.deviations**2
 
     def _converge(self) -> None:
         model = self.model
@@ -107,14 +103,10 @@ class Fit:
             information = self.derivatives.T @ (self.derivatives.T @ (weighted @ self.design).toarray()).T
             prior, wanted = weighted_rows(self.beliefs)
             self.covariance = _inverse(information + (prior.T @ prior).toarray())
-            slope = self.derivatives.T @ (weighted @ self.residuals) + prior.T @ (
-                wanted - prior @ self.unknowns
-            )
+            slope = self.derivatives.T @ (weighted @ self.residuals) + prior.T @ (wanted - prior @ self.unknowns)
             step = self.covariance @ slope
             # Short steps let the picks change branch on the way; later, half steps stop them flitting.
-            step *= min(
-                1 if count < 12 else 0.5, 0.2 / max(np.abs(model.parts(step).log_slownesses).max(), 1e-9)
-            )
+            step *= min(1 if count < 12 else 0.5, 0.2 / max(np.abs(model.parts(step).log_slownesses).max(), 1e-9))
             self.unknowns = self.unknowns + step
             depths = model.parts(self.unknowns).depths
             depths[:] = np.maximum.accumulate(np.maximum(depths, 0), axis=0)
@@ -128,19 +120,17 @@ class Fit:
     def _free_mistimed_shots(self, grossly: bool) -> bool:
         """Let a shot that is early or late throughout find its own time zero, and say if there was one."""
         shots, triggers = self.arrivals.shots, self.model.parts(self.unknowns).triggers
-        if len(triggers) < 3:  # of two shots, either may be the wrong one
-            return False
         misses = np.array([np.median(self.residuals[shots == shot]) for shot in range(len(triggers))])
         scatter = max(
-            robust_deviation(self.residuals - misses[shots]),
-            np.median(self.arrivals.errors),
-            2 * LEAST_SCATTER,
+            robust_deviation(self.residuals - misses[shots]), np.median(self.arrivals.errors), 2 * LEAST_SCATTER
         )
         lateness = misses + triggers
         if grossly:
             scatter = max(scatter, robust_deviation(lateness - np.median(lateness)))
         found = (np.abs(lateness - np.median(lateness)) > SHOT_IS_MISTIMED * scatter) & ~self.mistimed
         found &= np.bincount(shots) >= 3
+        if 2 * np.sum(found | self.mistimed) >= len(triggers):  # then the model is wrong, not the shots
+            return False
         self.mistimed |= found
         triggers[found] = lateness[found]
         self._compare()

@@ -42,9 +42,7 @@ def binned(offsets: Array, times: Array) -> tuple[Array, Array, Array]:
     bins = np.unique(offsets.round(3), return_inverse=True)[1]
     if bins.max() >= MOST_BINS:
         bins = np.unique((np.sqrt(offsets / offsets.max()) * MOST_BINS).astype(int), return_inverse=True)[1]
-    middles = [
-        (np.median(offsets[bins == each]), np.median(times[bins == each])) for each in range(bins.max() + 1)
-    ]
+    middles = [(np.median(offsets[bins == each]), np.median(times[bins == each])) for each in range(bins.max() + 1)]
     along, medians = np.array(middles).T
     return along, medians, np.bincount(bins)
 
@@ -71,9 +69,7 @@ def first_guesses(arrivals: Arrivals, layers: int, v1: float | None) -> list[Bra
         -1, layers + 1
     )
     cuts = cuts[np.all(np.isfinite(slopes[cuts[:, :-1], cuts[:, 1:]]), axis=1)]
-    slopes, intercepts, misfits = (
-        values[cuts[:, :-1], cuts[:, 1:]] for values in (slopes, intercepts, misfits)
-    )
+    slopes, intercepts, misfits = (values[cuts[:, :-1], cuts[:, 1:]] for values in (slopes, intercepts, misfits))
     is_real = np.all((slopes[:, :-1] > 1.1 * slopes[:, 1:]) & (np.diff(intercepts, axis=1) > 0), axis=1)
     guesses: list[Branches] = []
     for row in np.argsort(misfits.sum(axis=1), kind="stable"):
@@ -94,9 +90,7 @@ def stated_branches(arrivals: Arrivals, layers: int) -> Branches:
         if not branch:
             nearest = np.argmin(arrivals.offsets)
             pace = (
-                np.median(times / offsets)
-                if rows.any()
-                else 1.5 * arrivals.times[nearest] / arrivals.offsets[nearest]
+                np.median(times / offsets) if rows.any() else 1.5 * arrivals.times[nearest] / arrivals.offsets[nearest]
             )
             lines.append((pace, 0.0))
             continue

@@ -48,9 +48,7 @@ class Model:
             stations[0], stations[-1], np.clip(len(stations) // RECEIVERS_A_KNOT + 1, 2, MOST_KNOTS)
         )
         self._to_nodes = interpolation(self.nodes, self.knots).toarray()
-        self._ends = interpolation(arrivals.sources, self.nodes) + interpolation(
-            arrivals.receivers, self.nodes
-        )
+        self._ends = interpolation(arrivals.sources, self.nodes) + interpolation(arrivals.receivers, self.nodes)
         self._path_shares = self._shares_between(arrivals.sources, arrivals.receivers)
         self._bend = (arrivals.offsets / arrivals.offsets.max()) ** 2
         shots, picks = arrivals.shots.max() + 1, np.arange(len(arrivals.times))
@@ -72,10 +70,7 @@ class Model:
 
     def parts(self, unknowns: Array) -> Parts:
         return Parts(
-            *(
-                part.reshape(shape)
-                for part, shape in zip(np.split(unknowns, self._stops), self._shapes, strict=False)
-            )
+            *(part.reshape(shape) for part, shape in zip(np.split(unknowns, self._stops), self._shapes, strict=False))
         )
 
     def start(self, branches: Branches) -> Array:
@@ -92,10 +87,7 @@ class Model:
 
     def delays(self, unknowns: Array) -> Array:
         """Refractors × nodes."""
-        slownesses, thicknesses = (
-            self.slownesses(unknowns),
-            np.diff(self.parts(unknowns).depths, axis=0, prepend=0),
-        )
+        slownesses, thicknesses = (self.slownesses(unknowns), np.diff(self.parts(unknowns).depths, axis=0, prepend=0))
         rows = [
             np.sum(thicknesses[:layer] * vertical_slowness(slownesses[:layer], slownesses[layer]), axis=0)
             for layer in range(1, self.layers)
@@ -151,13 +143,9 @@ class Model:
     def design(self, unknowns: Array, branches: Array) -> sparse.csr_array:
         """Picks × terms."""
         chosen = branches == np.arange(self.layers)[:, None]
-        blocks = [
-            sparse.csr_array(self._path_shares * path[:, None]) for path in self._paths(unknowns) * chosen
-        ]
+        blocks = [sparse.csr_array(self._path_shares * path[:, None]) for path in self._paths(unknowns) * chosen]
         blocks += [sparse.diags_array(rows * 1.0) @ self._ends for rows in chosen[1:]]
-        return sparse.hstack(
-            [*blocks, sparse.csr_array(-(chosen * self._bend).T), self._timing], format="csr"
-        )
+        return sparse.hstack([*blocks, sparse.csr_array(-(chosen * self._bend).T), self._timing], format="csr")
 
     def time_along(self, unknowns: Array, layer: int, start: float, ends: Array) -> Array:
         """Signed time within a layer, from one distance to others."""

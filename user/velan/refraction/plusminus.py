@@ -61,9 +61,7 @@ def plusminus(
     if stations is not None:
         silent = numbers(stations, "receiver_distance")
         silent = silent[(silent > places[0]) & (silent < places[-1])]
-        places = np.union1d(
-            places, silent[np.abs(silent[:, None] - places).min(axis=1) > fit.model.spacing / 10]
-        )
+        places = np.union1d(places, silent[np.abs(silent[:, None] - places).min(axis=1) > fit.model.spacing / 10])
     ground = line.elevation_at(places)
     added = doubts.doubt_layering(choice)[:, None] if fit.model.layers > 1 else np.zeros((0, 1))
     doubts.doubt_timing(fit)
@@ -104,7 +102,8 @@ def _refractors(section: Section, ground: Array, added: Array, v1: float | None)
     for row, (pairs, depths) in enumerate(zip(section.pairs, section.depths, strict=True)):
         spacing = f", XY {section.spacings[row]:.1f} m" if section.method == "grm" else ""
         note(
-            f"layer {row + 2}: {np.median(velocities[row + 1]):.0f} m/s, from {depths.min():.1f} to {depths.max():.1f} m down, "
+            f"layer {row + 2}: {np.median(velocities[row + 1]):.0f} m/s, "
+            f"from {depths.min():.1f} to {depths.max():.1f} m down, "
             f"overall dip {np.degrees(dips[row]):.2f}°{spacing}"
         )
         tables.append(
@@ -120,9 +119,7 @@ def _refractors(section: Section, ground: Array, added: Array, v1: float | None)
                 "minus_time": pairs.minus_times().round(6),
                 "coverage": pairs.coverage,
                 "velocity_error": velocity_errors[row + 1].round(1),
-                "method": np.where(
-                    pairs.is_reversed | (section.method == "intercept"), section.method, "timeterm"
-                ),
+                "method": np.where(pairs.is_reversed | (section.method == "intercept"), section.method, "timeterm"),
             }
         )
     return join_rows(tables)
@@ -151,9 +148,7 @@ def _modelled(picks: Table, status: Array, fit: Fit) -> Table:
     columns = np.full((3, len(status)), np.nan)
     columns[:, rows] = fit.branches + 1, fit.arrivals.times - fit.residuals, fit.residuals
     misfit = np.sqrt(np.mean(fit.residuals[~fit.is_wild] ** 2))
-    note(
-        f"used {np.sum(status == USED)} of {counted(len(status), 'pick')}; they fit within {1e3 * misfit:.2f} ms rms"
-    )
+    note(f"used {np.sum(status == USED)} of {counted(len(status), 'pick')}; they fit within {1e3 * misfit:.2f} ms rms")
     sources, receivers = numbers(picks, "source_distance"), numbers(picks, "receiver_distance")
     for reason in sorted(set(status) - {USED}):
         paths = [f"{sources[row]:g}→{receivers[row]:g} m" for row in np.flatnonzero(status == reason)]

@@ -29,6 +29,7 @@ class Belief:
     mean: float
     usual: float
     firmness: float = np.inf
+    widest: float = np.inf
 
     def __post_init__(self) -> None:
         self.deviation = self.usual
@@ -40,16 +41,15 @@ class Belief:
             known = max(self.matrix.shape[0] - doubt, 0)
             squares = np.sum((self.matrix @ unknowns - self.mean) ** 2)
             self.deviation = np.sqrt((squares + self.firmness * self.usual**2) / (known + self.firmness))
+            self.deviation = min(self.deviation, self.widest)
 
 
-def beliefs_about(
-    model: Model, start: Array, mistimed: Array, v1: float | None, is_plane: bool
-) -> list[Belief]:
+def beliefs_about(model: Model, start: Array, mistimed: Array, v1: float | None, is_plane: bool) -> list[Belief]:
     index, parts = model.index, model.parts(start)
     unit = sparse.eye_array(model.size, format="csr")
     beliefs = [
         Belief(unit[index.lag], 0, LAG),
-        Belief(unit[index.triggers[~mistimed]], 0, TRIGGER_JITTER, 4),
+        Belief(unit[index.triggers[~mistimed]], 0, TRIGGER_JITTER, 4, widest=5 * TRIGGER_JITTER),
         Belief(unit[index.triggers[mistimed]], 0, 0.1),
         Belief(unit[index.bends[:-1]], 0, 1e-7),
         Belief(unit[index.bends[-1:]], 0, 0.01 if model.is_bent else 1e-7),
@@ -59,9 +59,7 @@ def beliefs_about(
     for layer, knots in enumerate(index.log_slownesses):
         is_given = bool(v1) and not layer
         mean = -np.log(v1) if v1 and is_given else parts.log_slownesses[layer].mean()
-        beliefs.append(
-            Belief(sparse.csr_array(unit[knots].mean(axis=0)[None]), mean, RIGID if is_given else 0.5)
-        )
+        beliefs.append(Belief(sparse.csr_array(unit[knots].mean(axis=0)[None]), mean, RIGID if is_given else 0.5))
         drift = (REFRACTOR_DRIFT if layer else SOIL_DRIFT) / np.sqrt(len(knots) - 1)
         # A refractor's drift is not learnt: given the freedom, it would stand in for every flaw of the model.
         usual, firmness = (RIGID, np.inf) if is_plane or is_given else (drift, np.inf if layer else 2)

@@ -17,11 +17,23 @@ from velan.hydro.summary import summarise
 from velan.survey.crs import parse_crs, stated_points
 
 CAPTIONS = {
-    "section": "Depth section. The truth should lie within the dashed band at 19 stations in 20, if the ground is layered as drawn.",
+    "section": (
+        "Depth section. The truth should lie within the dashed band at 19 stations in 20, "
+        "if the ground is layered as drawn."
+    ),
     "map": "The stations, coloured by the depth of the water-like refractor.",
-    "records": "Shot records with their first breaks. Each trace is scaled for its first arrival. Of many shots, an even spread is shown.",
-    "spectra": "Velocity spectra of whole shot records: how well the traces agree along a straight line of each velocity and intercept time. They use no picks, so a circle on a ridge supports that layer. Slower ridges are ground roll and air wave.",
-    "traveltimes": "First breaks, coloured by the layer that they are assigned to, with the times that the layers predict.",
+    "records": (
+        "Shot records with their first breaks. Each trace is scaled for its first arrival. Of many shots, "
+        "an even spread is shown."
+    ),
+    "spectra": (
+        "Velocity spectra of whole shot records: how well the traces agree along a straight line of each velocity "
+        "and intercept time. They use no picks, so a circle on a ridge supports that layer. "
+        "Slower ridges are ground roll and air wave."
+    ),
+    "traveltimes": (
+        "First breaks, coloured by the layer that they are assigned to, with the times that the layers predict."
+    ),
     "plusminus": "Plus and minus times of each refractor, from all pairs of shots.",
 }
 WARNING = "warning: "
@@ -47,9 +59,7 @@ def velanreport(
 
     require_columns(watertable, "watertable", "line", "distance", "depth", "depth_error", "interpretation")
     if len(set(watertable["line"])) != 1:
-        raise VelanError(
-            "a report is of one line, but the watertable table has none or several; give one line's"
-        )
+        raise VelanError("a report is of one line, but the watertable table has none or several; give one line's")
     headline, detail = summarise(watertable)
     messages = list(dict.fromkeys(messages))
     system = parse_crs(crs)
@@ -65,9 +75,7 @@ def velanreport(
             "version": __version__,
             "headline": headline,
             "detail": detail,
-            "warnings": [
-                _sentence(line.removeprefix(WARNING)) for line in messages if line.startswith(WARNING)
-            ],
+            "warnings": [_sentence(line.removeprefix(WARNING)) for line in messages if line.startswith(WARNING)],
             "notes": [_sentence(line) for line in messages if line and not line.startswith(WARNING)],
             "figures": pictures,
             "layers": _layers(refractors) if refractors and row_count(refractors) else [],
@@ -76,9 +84,7 @@ def velanreport(
         }
         source = shutil.copy(Path(__file__).with_name("report.typ"), folder)
         plotting = find_spec("matplotlib")  # the text is set in the figures' typeface
-        fonts = (
-            [str(Path(plotting.origin).parent / "mpl-data/fonts/ttf")] if plotting and plotting.origin else []
-        )
+        fonts = [str(Path(plotting.origin).parent / "mpl-data/fonts/ttf")] if plotting and plotting.origin else []
         try:
             pdf = typst.compile(source, font_paths=fonts, sys_inputs={"content": json.dumps(content)})
         except typst.TypstError as error:
@@ -131,9 +137,6 @@ def _stations(table: Table) -> list[list[str]]:
     ]
     statuses = table.get("status", np.full(row_count(table), ""))
     cells.append(
-        [
-            "Verdict",
-            *(", ".join(filter(None, pair)) for pair in zip(table["interpretation"], statuses, strict=True)),
-        ]
+        ["Verdict", *(", ".join(filter(None, pair)) for pair in zip(table["interpretation"], statuses, strict=True))]
     )
     return [list(row) for row in zip(*cells, strict=True)]

@@ -45,14 +45,10 @@ def _cause(said: list[str]) -> str:
         if re.match(r"sf\w+: (?!warning: )", line):
             return line
     plain = [
-        line.removeprefix("scons: *** ")
-        for line in said
-        if line.strip() and not line.startswith("scons: building")
+        line.removeprefix("scons: *** ") for line in said if line.strip() and not line.startswith("scons: building")
     ]
     places = re.findall(r'SConstruct", line (\d+)', "\n".join(said))
-    cause = next(
-        (line for line in plain if re.match(r"\w*Error|\[", line)), plain[0] if plain else "SCons stopped"
-    )
+    cause = next((line for line in plain if re.match(r"\w*Error|\[", line)), plain[0] if plain else "SCons stopped")
     return f"{cause.rstrip(':')}; check {f'line {places[-1]} of ' if places else ''}the SConstruct"
 
 

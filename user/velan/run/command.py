@@ -33,14 +33,10 @@ def main(
     *,
     refraction: Annotated[Path | None, About("refraction records: a file, a folder or a glob")] = None,
     reflection: Annotated[Path | None, About("reflection records; this release cannot process them")] = None,
-    picks: Annotated[
-        Path | None, About("your own first breaks (CSV, .sgt or .vs), instead of automatic ones")
-    ] = None,
+    picks: Annotated[Path | None, About("your own first breaks (CSV, .sgt or .vs), instead of automatic ones")] = None,
     stations: Annotated[Path | None, About("table of elevations and map coordinates along the line")] = None,
     spread: Annotated[Path | None, About("table of positions and delays that override the headers")] = None,
-    delay: Annotated[
-        float | None, About("time of the first sample in s; by default from the headers")
-    ] = None,
+    delay: Annotated[float | None, About("time of the first sample in s; by default from the headers")] = None,
     boreholes: Annotated[Path | None, About("table of measured water depths")] = None,
     crs: Annotated[str | None, About("coordinate system of the map, such as EPSG:27700")] = None,
     line: Annotated[str | None, About("name of the line; by default that of DIR")] = None,
@@ -51,23 +47,13 @@ def main(
     report.pdf. With DIR alone, rebuilds what has changed. An edited SConstruct is never overwritten.
     """
     if len(job.files) != 1:
-        raise VelanError(
-            "give one folder for the results, and put a glob in quotes: velan run DIR refraction='*.dat'"
-        )
+        raise VelanError("give one folder for the results, and put a glob in quotes: velan run DIR refraction='*.dat'")
     if reflection:
         raise VelanError("this release cannot process reflection records; give refraction= or picks=")
     folder = Path(job.files[0]).expanduser()
     if folder.exists() and not folder.is_dir():
-        raise VelanError(
-            f"{folder} is a file; name a folder for the results, and give records as refraction="
-        )
-    named = {
-        "records": refraction,
-        "picks": picks,
-        "stations": stations,
-        "spread": spread,
-        "boreholes": boreholes,
-    }
+        raise VelanError(f"{folder} is a file; name a folder for the results, and give records as refraction=")
+    named = {"records": refraction, "picks": picks, "stations": stations, "spread": spread, "boreholes": boreholes}
     inputs = {name: path for name, path in named.items() if path}
     if inputs or crs or line or delay is not None or not (folder / "SConstruct").exists():
         _check(inputs, delay, crs)
@@ -82,9 +68,7 @@ def _check(inputs: dict[str, Path], delay: float | None, crs: str | None) -> Non
     if not {"records", "picks"} & set(inputs):
         raise VelanError("there is nothing to process; give refraction=FILES or picks=FILE")
     if "records" not in inputs and ("spread" in inputs or delay is not None):
-        raise VelanError(
-            "spread= and delay= describe records, not picks; give refraction= too, or leave them out"
-        )
+        raise VelanError("spread= and delay= describe records, not picks; give refraction= too, or leave them out")
     parse_crs(crs)
     for kind, path in inputs.items():
         if kind == "records":
@@ -93,21 +77,14 @@ def _check(inputs: dict[str, Path], delay: float | None, crs: str | None) -> Non
             raise VelanError(f"{kind}={path} is not a file; check the name")
 
 
-def _write_sconstruct(
-    folder: Path, inputs: dict[str, Path], texts: dict[str, str], delay: float | None
-) -> None:
+def _write_sconstruct(folder: Path, inputs: dict[str, Path], texts: dict[str, str], delay: float | None) -> None:
     script = folder / "SConstruct"
     clashes = {
-        kind: name
-        for kind, path in inputs.items()
-        for name in MADE
-        if path.resolve() == (folder / name).resolve()
+        kind: name for kind, path in inputs.items() for name in MADE if path.resolve() == (folder / name).resolve()
     }
     foreign = [name for name in MADE if (folder / name).exists() and name not in clashes.values()]
     if foreign and not script.exists():
-        raise VelanError(
-            f"{folder} already holds {listed(foreign)}, which the build would replace; name a new folder"
-        )
+        raise VelanError(f"{folder} already holds {listed(foreign)}, which the build would replace; name a new folder")
     folder.mkdir(parents=True, exist_ok=True)
     for kind, name in clashes.items():
         copies = (folder / f"own{number or ''}-{name}" for number in count())
@@ -120,7 +97,8 @@ def _write_sconstruct(
             return
         script = folder / "SConstruct.new"
         warn(
-            f"{folder / 'SConstruct'} is edited, so it was built as it is, without these parameters; they are in {script}"
+            f"{folder / 'SConstruct'} is edited, so it was built as it is, without these parameters; "
+            f"they are in {script}"
         )
     with replacing(script) as temporary:
         temporary.write_text(fresh, "utf-8")
@@ -130,9 +108,7 @@ def _seen_from(folder: Path, path: Path) -> str:
     """Relative if it is near, so that records and results can move together."""
     absolute = path.parent.resolve() / path.name
     relative = os.path.relpath(absolute, folder.resolve())
-    is_near = (
-        relative.split(os.sep).count("..") <= 2 and os.path.commonpath([absolute, folder.resolve()]) != os.sep
-    )
+    is_near = relative.split(os.sep).count("..") <= 2 and os.path.commonpath([absolute, folder.resolve()]) != os.sep
     return relative if is_near else str(absolute)
 
 
@@ -140,15 +116,8 @@ def _repeat_warnings(folder: Path, printed: list[str]) -> None:
     script = (folder / "SConstruct").read_text("utf-8", errors="replace")
     # A log that the flow no longer makes is left from an earlier one.
     logs = [folder / f"{name}.log" for name in LOGS if f" {name}.log" in script]
-    lines = [
-        line
-        for log in logs
-        if log.is_file()
-        for line in log.read_text("utf-8", errors="replace").splitlines()
-    ]
-    for message in [
-        line.removeprefix("warning: ") for line in lines if line.startswith("warning: ")
-    ] + printed:
+    lines = [line for log in logs if log.is_file() for line in log.read_text("utf-8", errors="replace").splitlines()]
+    for message in [line.removeprefix("warning: ") for line in lines if line.startswith("warning: ")] + printed:
         warn(message)
 
 

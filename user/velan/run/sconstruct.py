@@ -111,9 +111,7 @@ def compose(inputs: Mapping[str, str], texts: Mapping[str, str], delay: float | 
     figures = f"section map traveltimes {'records spectra ' * has_records}plusminus"
     logs = f"{'shots ' * has_records}{'picks ' * (not has_picks)}refractor watertable survey"
     parts.append(
-        RESULTS.format(
-            images=" ".join(images), image_list=",".join(images), figures=figures, logs=logs, **shared
-        )
+        RESULTS.format(images=" ".join(images), image_list=",".join(images), figures=figures, logs=logs, **shared)
     )
     body = "".join(parts)
     return f"{body}\n{MARK}{_digest(body)}\n"

@@ -14,11 +14,7 @@ LONGEST_AXIS = 1 << 22
 
 
 def assemble(
-    recordings: Sequence[Recording],
-    stations: Table | None,
-    spread: Table | None,
-    delay: float | None,
-    stack: bool,
+    recordings: Sequence[Recording], stations: Table | None, spread: Table | None, delay: float | None, stack: bool
 ) -> Survey:
     first_shots = np.cumsum([1] + [recording.shots.max() + 1 for recording in recordings])
     geometry: Table = {
@@ -38,18 +34,14 @@ def assemble(
         )
     traces, time = _on_one_axis(recordings, np.where(np.isnan(given), stated, given))
 
-    broken = ~np.isfinite(traces).all(axis=1)
+    broken = np.count_nonzero(~np.isfinite(traces), axis=1) > 0
     traces[broken] = 0
     if broken.any():
         warn(f"samples that are not numbers, so zeroed and marked dead: {name_traces(geometry, broken)}")
-    varies = np.array(
-        [np.any(samples != samples[0]) for recording in recordings for samples in recording.samples]
-    )
+    varies = np.array([np.any(samples != samples[0]) for recording in recordings for samples in recording.samples])
     live = np.concatenate([recording.live for recording in recordings]) & varies & ~broken
     if np.any(~live & ~broken):
-        note(
-            f"dead traces (constant, or so marked in their header): {name_traces(geometry, ~live & ~broken)}"
-        )
+        note(f"dead traces (constant, or so marked in their header): {name_traces(geometry, ~live & ~broken)}")
     geometry["live"] = live.astype(int)
 
     survey = Survey(traces, time, geometry)
@@ -69,14 +61,10 @@ def _on_one_axis(recordings: Sequence[Recording], delays: Array) -> tuple[Array,
     origin, step = float(delays.min()), float(steps.min())
     span = (np.max(delays + steps * (counts - 1)) - origin) / step
     if not span < max(LONGEST_AXIS, counts.max()):
-        raise VelanError(
-            "the records' intervals and delays differ too much for one axis; read them separately"
-        )
+        raise VelanError("the records' intervals and delays differ too much for one axis; read them separately")
     time = Axis(round(span) + 1, origin, step, "Time", "s")
     if len(set(zip(counts, steps, delays, strict=True))) > 1:
-        note(
-            "the records differ in length, interval or delay; they were brought to one axis and padded with zeros"
-        )
+        note("the records differ in length, interval or delay; they were brought to one axis and padded with zeros")
     traces = np.zeros((len(samples), time.count), "f4")
     for row, trace, own_step, delay in zip(traces, samples, steps, delays, strict=True):
         start = (delay - origin) / step

@@ -24,9 +24,7 @@ def check_survey(survey: Survey) -> None:
     traces, time, geometry = survey
     doubts: dict[str, list[str]] = {}
     for shot in np.unique(geometry["shot"]):
-        rows = np.flatnonzero(
-            (geometry["shot"] == shot) & (geometry["live"] > 0) & np.isfinite(geometry["offset"])
-        )
+        rows = np.flatnonzero((geometry["shot"] == shot) & (geometry["live"] > 0) & np.isfinite(geometry["offset"]))
         if len(rows) < FEWEST_TO_JUDGE:
             continue
         offsets, receivers = geometry["offset"][rows], geometry["receiver_distance"][rows]
@@ -51,9 +49,7 @@ def _doubt_positions(traces: Array, time: Axis, offsets: Array, receivers: Array
             "the waves run towards the source, so the channels may run backwards or the source be "
             "misplaced; correct it in spread= (a negative spacing reverses the channels)"
         )
-    if reach[np.argsort(nearness)[-3:]].min() - reach.min() > max(
-        0.25 * np.ptp(offsets), 4 * usual_step(offsets)
-    ):
+    if reach[np.argsort(nearness)[-3:]].min() - reach.min() > max(0.25 * np.ptp(offsets), 4 * usual_step(offsets)):
         return "the waves start far from the stated source; if it is misplaced, correct it in spread="
     if np.array_equal(receivers % 100, channels % 100) and usual_step(offsets) == 1:
         return "the positions count 1, 2, 3 like station numbers; unless the spacing is 1 m, give metres in spread="

@@ -26,9 +26,7 @@ def parse_crs(text: str | None) -> "CRS | None":
     except pyproj.exceptions.CRSError:
         raise VelanError(f"crs={text[:60]} is not known; give a code such as EPSG:27700") from None
     if not (crs.is_projected or crs.is_geographic or crs.is_engineering):
-        raise VelanError(
-            f"crs={text[:60]} is {crs.name}, which is not for maps; give a projected or geographic one"
-        )
+        raise VelanError(f"crs={text[:60]} is {crs.name}, which is not for maps; give a projected or geographic one")
     return crs
 
 
@@ -49,26 +47,21 @@ def to_crs(points: Array, geographic: bool, crs: "CRS | None", owner: str) -> Ar
     from pyproj import Transformer
 
     if crs.is_geographic and np.any(np.abs(points[known]) > (360, 90)):
-        raise VelanError(
-            f"{crs.name} is in degrees, but the {owner} are not; give their projected CRS in crs="
-        )
+        raise VelanError(f"{crs.name} is in degrees, but the {owner} are not; give their projected CRS in crs=")
     result = points.copy()
     if geographic and crs.is_projected:
         result[known] = np.transpose(
             Transformer.from_crs(4326, crs, always_xy=True).transform(*points[known].T.tolist())
         )
         if not np.isfinite(result[known]).all():
-            raise VelanError(
-                f"the {owner} cannot be put in {crs.name}; check crs=, and longitude against latitude"
-            )
+            raise VelanError(f"the {owner} cannot be put in {crs.name}; check crs=, and longitude against latitude")
     if area := crs.area_of_use:
-        east, north = np.array(
-            Transformer.from_crs(crs, 4326, always_xy=True).transform(*result[known].T.tolist())
-        )
+        east, north = np.array(Transformer.from_crs(crs, 4326, always_xy=True).transform(*result[known].T.tolist()))
         width = (area.east - area.west) % 360 or 360
         inside = (np.nan_to_num(east, posinf=0) - area.west + MARGIN) % 360 <= width + 2 * MARGIN
         if not np.all(inside & (north >= area.south - MARGIN) & (north <= area.north + MARGIN)):
             warn(
-                f"the {owner} lie outside the area of {crs.name}; check crs=, and that the two coordinates are not swapped"
+                f"the {owner} lie outside the area of {crs.name}; check crs=, "
+                "and that the two coordinates are not swapped"
             )
     return result

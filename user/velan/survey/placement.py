@@ -38,20 +38,14 @@ def spread_rows(spread: Table | None, geometry: Table) -> Table:
         if repeats and (len(shots) == 1 or np.isnan(rows[0, :3]).all()):
             rows = np.repeat(rows[:1], len(shots), axis=0)
         if len(rows) != len(shots):
-            raise VelanError(
-                f"the spread table has {len(rows)} rows for {file}; give {len(shots)}, one a shot"
-            )
+            raise VelanError(f"the spread table has {len(rows)} rows for {file}; give {len(shots)}, one a shot")
         for shot, row in zip(shots, rows, strict=True):
             if row[2] == 0 or np.isnan(row[1]) != np.isnan(row[2]):
-                raise VelanError(
-                    f"the spread table's row for {file} needs first_receiver and a spacing that is not 0"
-                )
+                raise VelanError(f"the spread table's row for {file} needs first_receiver and a spacing that is not 0")
             for name, value in zip(SPREAD_COLUMNS, row, strict=True):
                 layout[name][geometry["shot"] == shot] = value
     if not used.any():
-        raise VelanError(
-            f"the spread table names none of the records; its file column should hold {listed(absent, 2)}"
-        )
+        raise VelanError(f"the spread table names none of the records; its file column should hold {listed(absent, 2)}")
     if not used.all():
         warn(f"the spread table names files that were not read: {listed(np.asarray(spread['file'])[~used])}")
     if absent:
@@ -62,7 +56,7 @@ def spread_rows(spread: Table | None, geometry: Table) -> Table:
 def place(recordings: Sequence[Recording], geometry: Table, layout: Table, stations: Table | None) -> Table:
     """The geometry table's distances, offsets, elevations and map coordinates."""
     line = line_from(stations) if stations is not None else None
-    columns = _from_headers(recordings, geometry["shot"], line, warns=np.isnan(layout["spacing"]).any())
+    columns = _from_headers(recordings, geometry["shot"], line, warns=bool(np.isnan(layout["spacing"]).any()))
     _apply_spread(columns, layout, geometry)
     if np.any(lost := np.isnan(columns["offset"])):
         warn(f"{listed(dict.fromkeys(geometry['file'][lost]))}: the headers lack positions; {SPREAD_CURE}")
@@ -123,10 +117,8 @@ def _distances_on_map(plans: list[Array], metres: list[Array], line: Line | None
         else:
             warn("the stations' coordinates lie far from the headers'; distances start at the first receiver")
     if found[0][1].max(initial=0) > max(2 * spacing, 0.02 * path[1][-1]):
-        warn(
-            f"sources stand up to {found[0][1].max():.0f} m off the line; depths assume a flat section through it"
-        )
-    along = [np.full(len(rows), np.nan) for rows in known]
+        warn(f"sources stand up to {found[0][1].max():.0f} m off the line; depths assume a flat section through it")
+    along = [np.full(len(plan), np.nan) for plan in plans]
     for distances, rows, (values, _) in zip(along, known, found, strict=True):
         distances[rows] = values.round(2)  # finer than any survey, and it keeps one station one number
     return along
@@ -137,10 +129,7 @@ def _apply_spread(columns: Table, layout: Table, geometry: Table) -> None:
     for shot in np.unique(geometry["shot"]):
         rows = geometry["shot"] == shot
         steps[rows] = geometry["channel"][rows] - geometry["channel"][rows].min()
-    given = {
-        "source": layout["source_distance"],
-        "receiver": layout["first_receiver"] + layout["spacing"] * steps,
-    }
+    given = {"source": layout["source_distance"], "receiver": layout["first_receiver"] + layout["spacing"] * steps}
     for end, distances in given.items():
         moved = np.isfinite(distances) & ~(np.abs(distances - columns[f"{end}_distance"]) < 0.01)
         for name in (name for name in columns if name.startswith(end)):

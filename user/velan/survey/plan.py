@@ -36,9 +36,7 @@ def project(points: Array, vertices: Array, distances: Array) -> tuple[Array, Ar
     along, aside = np.empty(len(points)), np.empty(len(points))
     for row, point in enumerate(points):
         arms = point - vertices[:-1]
-        share = np.clip(
-            np.sum(arms * steps, axis=1) / np.maximum(np.sum(steps**2, axis=1), 1e-12), lowest, highest
-        )
+        share = np.clip(np.sum(arms * steps, axis=1) / np.maximum(np.sum(steps**2, axis=1), 1e-12), lowest, highest)
         gaps = np.hypot(*(arms - share[:, None] * steps).T)
         nearest = np.argmin(gaps)
         along[row] = distances[nearest] + share[nearest] * (distances[nearest + 1] - distances[nearest])

@@ -89,9 +89,7 @@ def line_from(table: Table) -> Line:
         points = np.column_stack([numbers(table, name) for name in GEOGRAPHIC])
         geographic = not np.isnan(points).all()
     if geographic and np.any(np.abs(points) > (360, 90)):
-        raise VelanError(
-            "the stations' longitude and latitude are out of range; check that they are not swapped"
-        )
+        raise VelanError("the stations' longitude and latitude are out of range; check that they are not swapped")
     mapped = np.isfinite(points).all(axis=1)
     metres = to_metres(points[mapped], points[mapped][0]) if geographic else points[mapped]
     distances = numbers(table, "distance").copy()
@@ -115,9 +113,7 @@ def _ends_as_stations(table: Table) -> Table:
     )
     # Among the receivers a source adds nothing, and it may stand to one side of the line.
     along = receivers["distance"][np.isfinite(receivers["distance"])]
-    inside = (sources["distance"] >= along.min(initial=np.inf)) & (
-        sources["distance"] <= along.max(initial=-np.inf)
-    )
+    inside = (sources["distance"] >= along.min(initial=np.inf)) & (sources["distance"] <= along.max(initial=-np.inf))
     sources["distance"] = np.where(inside, np.nan, sources["distance"])
     return join_rows([receivers, sources]) if row_count(table) else receivers
 
@@ -126,9 +122,7 @@ def _distances_in_row_order(metres: Array) -> Array:
     steps = np.diff(metres, axis=0)
     steps = steps[steps.any(axis=1)]
     if np.any(np.sum(steps[1:] * steps[:-1], axis=1) < 0):
-        raise VelanError(
-            "the stations double back, so they give no distances; sort them or add a distance column"
-        )
+        raise VelanError("the stations double back, so they give no distances; sort them or add a distance column")
     return path_lengths(metres)
 
 
@@ -154,8 +148,6 @@ def _merge_repeats(distances: Array, values: Array, strict: bool) -> tuple[Array
     np.fmin.at(low, group, values)
     np.fmax.at(high, group, values)
     if strict and np.any(clash := high[:, 0] - low[:, 0] > 0.1):
-        raise VelanError(
-            f"the stations give two elevations at {listed(unique[clash])} m; keep one row for each"
-        )
+        raise VelanError(f"the stations give two elevations at {listed(unique[clash])} m; keep one row for each")
     middle = (low + high) / 2
     return unique, middle[:, 0], middle[:, 1:]

@@ -72,20 +72,12 @@ def _classic(measure: int, stacked: float, energy: float, fold: float) -> float:
         return ratio(stacked - energy, energy * (fold - ONE))
     if measure == STATCC:
         return ratio(stacked - energy, fold * (fold - ONE))
-    return (stacked - energy) * HALF
+    return (stacked - energy) * HALF  # type: ignore[return-value]
 
 
 @inlined
 def _mean(
-    measure: int,
-    total: float,
-    size: float,
-    width: int,
-    live: Array,
-    fold: float,
-    index: Array,
-    out: int,
-    samples: int,
+    measure: int, total: float, size: float, width: int, live: Array, fold: float, index: Array, out: int, samples: int
 ) -> float:
     """From ΣΣf and ΣΣ|f|."""
     if measure == MEANAMP:
@@ -134,9 +126,7 @@ def scan_running(
             first += load(work, 0, near)
             second += load(work, 1, near)
         if is_mean:
-            value = _mean(
-                measure, first, second, 2 * nb + 1, live, load(fold, 0, 0), index, out, panel.shape[1] - 2
-            )
+            value = _mean(measure, first, second, 2 * nb + 1, live, load(fold, 0, 0), index, out, panel.shape[1] - 2)
         else:
             value = _classic(measure, first, second, load(fold, 0, 0))
         store(result, 0, out, value)

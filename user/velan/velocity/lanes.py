@@ -91,9 +91,7 @@ def _operation(emit: Callable[..., Any]) -> Any:
 def _function(builder: Any, name: str, value: Any) -> Any:
     suffix = f"v{LANES}f32" if value.type == VECTOR else "f32"
     kind = ir.FunctionType(value.type, [value.type])
-    return builder.call(
-        cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.{suffix}"), [value]
-    )
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.{suffix}"), [value])
 
 
 def _divide(builder: Any, top: Any, bottom: Any) -> Any:

@@ -12,9 +12,7 @@ USUAL_STRETCH = 0.5
 EDGE = 1e-6
 
 
-def travel_time(
-    moveout: str, start: ArrayLike, offset: ArrayLike, velocity: ArrayLike, k: float = 0.0
-) -> Array:
+def travel_time(moveout: str, start: ArrayLike, offset: ArrayLike, velocity: ArrayLike, k: float = 0.0) -> Array:
     """Arrival time at an offset of the event that has time `start` at zero offset.
 
     hyperbolic  t² = t0² + x²/v²

@@ -88,13 +88,9 @@ def _summits(height: Array, threshold: float | None, most: int) -> Array:
     filled = height[height != 0]
     background = float(np.median(filled)) if filled.size else 0.0
     if threshold is None:
-        threshold = background + max(
-            6 * robust_deviation(filled - background), 0.2 * (height.max() - background)
-        )
+        threshold = background + max(6 * robust_deviation(filled - background), 0.2 * (height.max() - background))
         threshold = min(threshold, (background + height.max()) / 2)
-    rows, columns = np.nonzero(
-        (height == ndimage.maximum_filter(height, 3)) & (height > 0) & (height >= threshold)
-    )
+    rows, columns = np.nonzero((height == ndimage.maximum_filter(height, 3)) & (height > 0) & (height >= threshold))
     found: list[tuple[float, ...]] = []
     claimed = np.zeros(height.shape, bool)
     for at in np.argsort(-height[rows, columns], kind="stable")[: 50 * MOST_CANDIDATES]:
@@ -102,9 +98,7 @@ def _summits(height: Array, threshold: float | None, most: int) -> Array:
         if claimed[row, column]:
             continue
         top = height[row, column]
-        labels = ndimage.label(height >= min(background + SADDLE * (top - background), top), np.ones((3, 3)))[
-            0
-        ]
+        labels = ndimage.label(height >= min(background + SADDLE * (top - background), top), np.ones((3, 3)))[0]
         hill = labels == labels[row, column]
         if not np.any(hill & claimed):
             found.append((row, column, *_shape(height[:, column] - background, row)))
@@ -127,9 +121,7 @@ def _shape(profile: Array, row: int) -> tuple[float, float]:
     return float(shift), float(np.mean(halves)) / 1.1774 if halves else float(len(profile))
 
 
-def _aliases(
-    peaks: Table, moveout: str, frequency: float, spacing: float, reach: tuple[float, float] | None
-) -> Array:
+def _aliases(peaks: Table, moveout: str, frequency: float, spacing: float, reach: tuple[float, float] | None) -> Array:
     offsets = np.linspace(*(reach or (0.0, 24 * spacing)), 25)
     curves = travel_time(moveout, peaks["time"][:, None], offsets, peaks["velocity"][:, None])
     flags = np.zeros(len(curves))

@@ -58,9 +58,7 @@ def cohscan(
     require_choice("moveout", moveout, MOVEOUTS)
     require_choice("measure", measure, MEASURES)
     traces = as_traces(data, time)
-    speeds = np.atleast_1d(
-        velocities.values if isinstance(velocities, Axis) else np.asarray(velocities, float)
-    )
+    speeds = np.atleast_1d(velocities.values if isinstance(velocities, Axis) else np.asarray(velocities, float))
     if speeds.ndim != 1 or not speeds.size or not np.all(speeds > 0):
         raise VelanError("every trial velocity must be more than 0; check v0=, dv= and nv=")
     if not 0 <= nb < time.count:
@@ -105,9 +103,7 @@ class _Scan:
             warn("traces with samples that are not numbers were taken as dead")
         peaks[~np.isfinite(peaks)] = 0
         if gathers.shape[1] < 2:
-            raise VelanError(
-                "a gather of one trace has no coherency; sort the traces into gathers with sfcmpsort"
-            )
+            raise VelanError("a gather of one trace has no coherency; sort the traces into gathers with sfcmpsort")
         alike: dict[bytes, list[int]] = {}
         for row, distances in enumerate(offsets):
             alike.setdefault(distances.tobytes(), []).append(row)
@@ -151,9 +147,7 @@ class _Scan:
         exponents = PEAK_EXPONENT - np.frexp(peaks[rows].max(axis=1))[1]
         is_live = peaks[rows] > 0
         panel, live, fold = scratch(traces, samples + 2), scratch(1, traces), scratch(1, 1)
-        scaled = np.ldexp(
-            np.where(is_live[..., None], gathers[rows], np.float32(0)), exponents[:, None, None]
-        )
+        scaled = np.ldexp(np.where(is_live[..., None], gathers[rows], np.float32(0)), exponents[:, None, None])
         scaled[np.abs(scaled) < 2.0**-PEAK_EXPONENT] = 0  # their squares would be denormal, and slow
         by_lane(panel)[:, :samples] = scaled.transpose(1, 2, 0)
         by_lane(live)[0], by_lane(fold)[0, 0] = is_live.T, is_live.sum(axis=1)
