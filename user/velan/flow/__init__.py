@@ -19,6 +19,7 @@ from typing import Any
 from SCons.Errors import UserError
 from SCons.Script import DefaultEnvironment, Environment
 
+from velan import __version__
 from velan.diagnostics import VelanError
 from velan.formats.files import expand
 from velan.program.catalogue import program_names
@@ -58,6 +59,7 @@ def Flow(target: Names, source: Names, flow: str, stdout: int = 1, stdin: int = 
         nodes = _project.Command(targets, sources, ("< $SOURCE " if stdin and sources else "") + command)
         _project.Default(nodes)
         _project.Clean(nodes, [f"{name}@" for name in targets if name.endswith(".rsf")])
+    _project.Depends(nodes, _project.Value(__version__))  # an upgrade may correct a result
     for word, files in _inputs.items():
         if re.search(rf"(^|[\s=<]){re.escape(word)}(\s|$)", flow):
             _project.Depends(nodes, _nodes(files))

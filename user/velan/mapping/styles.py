@@ -90,6 +90,7 @@ def _style(kind: str, rules: list[Rule], label: str = "") -> str:
             fieldName=label,
             isExpression="1",
             fontSize="8",
+            fontWeight="50",
             textColor="34,34,34,255",
             textOpacity="1",
         )
