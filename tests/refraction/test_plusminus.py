@@ -68,7 +68,7 @@ def test_plain_plus_minus_on_the_full_wave_end_shots(data):
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(
     ("velocities", "thicknesses"),
-    [((400, 1800), (8,)), ((350, 800, 2000), (3, 9)), ((300, 700, 1600, 4000), (2, 5, 14))],
+    [((400, 1800), (8,)), ((380, 800, 2000), (3, 9)), ((300, 700, 1600, 4000), (2, 5, 14))],
 )
 def test_flat_layers_are_counted_and_recovered(method, velocities, thicknesses):
     with warnings.catch_warnings():
@@ -102,9 +102,9 @@ def test_overlapping_spreads_under_a_hill():
 
 
 def test_the_users_layers_decide():
-    picks = flat_picks((350, 800, 2000), (3, 9))
+    picks = flat_picks((380, 800, 2000), (3, 9))
     offsets = picks["receiver_distance"] - picks["source_distance"]
-    picks["layer"] = np.where(flat_times(offsets, (350, 800, 2000), (3, 9)).argmin(axis=0), 2.0, 1)
+    picks["layer"] = np.where(flat_times(offsets, (380, 800, 2000), (3, 9)).argmin(axis=0), 2.0, 1)
     result = velan.plusminus(picks)
     assert set(result.refractors["layer"]) == {2}
     np.testing.assert_array_equal(result.modelled["layer"], picks["layer"])

@@ -41,6 +41,11 @@ def main(
         raise VelanError(f"{reader.name} holds traces, not a spectrum; make one with sfcohscan")
     moveout = header.keys.get("moveout", "hyperbolic")
     reach = header.number("least_offset", 0), header.number("greatest_offset", 0)
+    dominant = frequency or header.number("dominant_frequency", 0)
+    if 0 < header.number("window", 0) * dominant < 0.5:
+        warn(
+            f"the scan's window is so short that each lobe of a wavelet is a peak; scan with window={1.5 / dominant:.2g}"
+        )
     count = reader.size // (time.count * speeds.count)
     places = further[0].values if len(further) == 1 else np.arange(count) + header.number("o3", 0)
     functions = job.create_rsf([time, *further], velocity) if velocity else None
@@ -55,7 +60,7 @@ def main(
             moveout=moveout,
             threshold=threshold,
             most=most,
-            frequency=frequency or header.number("dominant_frequency", 0),
+            frequency=dominant,
             spacing=spacing or header.number("trace_spacing", 0),
             reach=reach if reach[1] else None,
         )

@@ -1,5 +1,5 @@
 from itertools import chain
-from typing import Annotated, Literal
+from typing import Annotated
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from velan.arrays import Axis, usual_step
 from velan.diagnostics import VelanError
 from velan.formats.schemas import LENGTHS, TIMES
 from velan.program.frame import program
-from velan.program.gathers import Block, Gathers, Half, MaskFile, Moveout, OffsetFile, Stretch, time_range
+from velan.program.gathers import Block, Gathers, Half, MaskFile, Measure, Moveout, OffsetFile, Stretch, time_range
 from velan.program.job import Job
 from velan.program.parameters import About
 from velan.velocity.moveout import USUAL_STRETCH
@@ -24,16 +24,15 @@ def main(
     job: Job,
     *,
     moveout: Moveout = "hyperbolic",
-    measure: Annotated[
-        Literal["semblance", "energycc", "statcc", "rawcc", "meanamp"], About("measure of coherency")
-    ] = "semblance",
+    measure: Annotated[Measure, About("measure of coherency")] = "semblance",
     v0: Annotated[float | None, About("first velocity; by default 100 m/s in the input's units", above=0)] = None,
     dv: Annotated[float | None, About("velocity step; by default 25 m/s in the input's units", above=0)] = None,
     nv: Annotated[int, About("number of velocities", least=1, most=100_000)] = 200,
     nb: Annotated[int, About("half length of the window, which is 2·nb+1 samples", least=0)] = 2,
     window: Annotated[float | None, About("length of the window as a time, instead of nb", above=0)] = None,
     fixed: Annotated[bool, About("whether the window is consecutive input samples, so nothing stretches")] = False,
-    norm: Annotated[bool, About("whether meanamp is divided by the mean absolute amplitude")] = False,
+    norm: Annotated[bool, About("whether meanamp or absmean is divided by the absolute amplitudes")] = False,
+    trim: Annotated[float, About("share of amplitudes dropped from each end; 0.05 is usual", least=0, most=0.5)] = 0.0,
     str: Stretch = USUAL_STRETCH,
     tmin: Annotated[float | None, About("first time to scan; negative for negative intercepts")] = None,
     tmax: Annotated[float | None, About("last time to scan")] = None,
@@ -65,9 +64,12 @@ def main(
     else:
         raise VelanError("dk= is missing; give the gradients to scan as k0=, dk= and nk=, in 1/s")
     window_step = time.step if fixed or moveout == "gradient" else along.step
+    nb = round(window / window_step / 2) if window else nb
+    if window and nb >= time.count:
+        raise VelanError(f"window={window:g} is longer than the record; give about a period, in {time.unit or 's'}")
     blocks = gathers.blocks(along.count * nv)
     first = next(blocks)
-    keys = {"moveout": moveout, "measure": measure} | _alias_keys(first, time)
+    keys = {"moveout": moveout, "measure": measure, "window": (2 * nb + 1) * window_step} | _alias_keys(first, time)
     output = job.create_rsf([along, velocities, *gathers.further], keys=keys)
     for block in chain([first], blocks):
         spectra = cohscan(
@@ -77,12 +79,13 @@ def main(
             velocities,
             moveout=moveout,
             measure=measure,
-            nb=round(window / window_step / 2) if window else nb,
+            nb=nb,
             fixed=fixed,
             norm=norm,
             stretch=str,
             mask=block.mask,
             along=along,
+            trim=trim,
         )
         output.write(spectra)
 

@@ -68,8 +68,20 @@ def main(
             refractors=join_rows(tables["refractor"]),
             picks=join_rows(tables["picks"]),
             boreholes=holes,
-            crs=crs,
+            crs=crs or _shared_crs(job.files),
             images=pictures,
             provenance=record,
         )
         job.output().write(made.read_bytes())
+
+
+def _shared_crs(places: list[str]) -> str | None:
+    """The one that all these folders were run with."""
+    import pyogrio
+
+    maps = [Path(place, "survey.gpkg") for place in places]
+    found = {pyogrio.read_info(file, layer="lines")["crs"] if file.is_file() else None for file in maps}
+    if len(found - {None}) > 1:
+        raise VelanError("the lines were run with different crs=; run them with the same one")
+    crs = found.pop() if len(found) == 1 else None
+    return crs if crs and "Undefined" not in crs else None

@@ -1,6 +1,9 @@
 from pathlib import Path
 from typing import Annotated
 
+import numpy as np
+
+from velan.arrays import Array, Axis
 from velan.diagnostics import VelanError
 from velan.program.frame import program
 from velan.program.gathers import Companion, Gathers, Half, MaskFile, Moveout, OffsetFile, Stretch, time_range
@@ -18,7 +21,7 @@ def main(
     job: Job,
     *,
     velocity: Annotated[
-        str, About("velocity: a number, or an RSF file of one value a sample, for all gathers or each")
+        str, About("velocity: a number, or an RSF file of velocity against time, for all gathers or each")
     ],
     moveout: Moveout = "hyperbolic",
     k: Annotated[float | None, About("velocity gradient in 1/s, for moveout=gradient")] = None,
@@ -43,7 +46,7 @@ def main(
     except ValueError:
         if not Path(velocity).exists():
             raise VelanError(f"velocity={velocity} is neither a number nor a file; give one of those") from None
-        speeds = Companion(job, Path(velocity), gathers.time.count, gathers.count)
+        speeds = Companion(job, Path(velocity), None, gathers.count)
     along = time_range(gathers.time, tmin, tmax)
     output = job.create_rsf([along, gathers.traces, *gathers.further])
     for block in gathers.blocks(along.count * gathers.traces.count):
@@ -51,7 +54,7 @@ def main(
             block.data,
             gathers.time,
             block.offsets,
-            speeds.read(len(block.data)) if speeds else number,
+            _on_axis(speeds, len(block.data), gathers.time) if speeds else number,
             moveout=moveout,
             k=k or 0.0,
             inverse=inv,
@@ -60,3 +63,11 @@ def main(
             along=along,
         )
         output.write(corrected)
+
+
+def _on_axis(speeds: Companion, gathers: int, time: Axis) -> Array:
+    """A spectrum may have been scanned more coarsely, or over less time, than the data."""
+    own, functions = speeds.header.axis(1), speeds.read(gathers)
+    if own.count == time.count and own.step == 1:  # no axis stated
+        return functions
+    return np.array([np.interp(time.values, own.values, function) for function in functions])

@@ -45,7 +45,7 @@ def main(
 
     target = path_of(sys.stdout.buffer)
     suffix = target.suffix[1:].lower() if target else ""
-    form = job.keys.get("format") or (suffix if suffix in FORMATS else "pdf")
+    form = job.keys.get("format") or ("pdf" if suffix in ("", "rsf") else suffix)
     require_choice("format", form, FORMATS)
     data: Table | Array
     axes: list[Axis] = []

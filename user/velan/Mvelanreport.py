@@ -2,6 +2,7 @@ import tempfile
 from pathlib import Path
 from typing import Annotated
 
+from velan.diagnostics import VelanError
 from velan.program.frame import program
 from velan.program.job import Job
 from velan.program.parameters import About
@@ -27,6 +28,8 @@ def main(
 
     files = [Path(name) for name in job.files]
     figures = {file.stem: file for file in files if file.suffix.lower() in (".pdf", ".png", ".svg")}
+    if strangers := [file for file in files if file not in figures.values() and file.suffix != ".log"]:
+        raise VelanError(f"{strangers[0]} is neither a figure nor a .log file; leave it out")
     logs = [file.read_text("utf-8", errors="replace") for file in files if file not in figures.values()]
     with tempfile.TemporaryDirectory() as folder:
         made = Path(folder, "report.pdf")

@@ -1,5 +1,6 @@
 """The plain types that pass between formats, science and plots."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -34,6 +35,8 @@ class Axis:
 
 
 def row_count(table: Table) -> int:
+    if not isinstance(table, Mapping):
+        raise VelanError(f"a table is a dictionary of columns, not a {type(table).__name__}; read one with read_table")
     return len(next(iter(table.values()), ()))
 
 
@@ -60,6 +63,7 @@ def numbers(table: Table, name: str) -> Array:
 
 
 def require_columns(table: Table, kind: str, *names: str) -> None:
+    row_count(table)
     missing = [name for name in names if name not in table]
     if missing:
         raise VelanError(f"the {kind} table has no {', '.join(missing)}; it needs {', '.join(names)}")
@@ -68,6 +72,8 @@ def require_columns(table: Table, kind: str, *names: str) -> None:
 def as_traces(data: ArrayLike, time: Axis) -> Array:
     """Check that an array is traces on this time axis, with time last."""
     traces = np.asarray(data)
+    if not isinstance(time, Axis):
+        raise VelanError("the time axis must be velan.Axis(count, origin, step)")
     if traces.ndim < 2 or traces.shape[-1] != time.count or not traces.size:
         raise VelanError(f"the data has shape {traces.shape}; give traces × {time.count} samples, time last")
     if np.iscomplexobj(traces):
@@ -86,3 +92,19 @@ def usual_step(positions: Array) -> float:
 def robust_deviation(values: Array) -> float:
     """The standard deviation about zero, as the bulk of the values shows it."""
     return float(1.4826 * np.median(np.abs(values))) if np.size(values) else 0.0
+
+
+def analytic(traces: Array) -> Array:
+    """The traces plus i times their Hilbert transform. Its modulus is their envelope."""
+    count = traces.shape[-1]
+    spectrum = np.fft.rfft(traces)
+    spectrum[..., 1 : (count + 1) // 2] *= 2
+    return np.fft.ifft(spectrum, count)
+
+
+def finite_traces(data: ArrayLike, time: Axis) -> Array:
+    """As `as_traces`, for work that would spread one bad sample over everything."""
+    traces = as_traces(np.atleast_2d(data), time)
+    if not np.isfinite(traces).all():
+        raise VelanError("the data holds samples that are not numbers (NaN); kill those traces with sftraceedit")
+    return traces

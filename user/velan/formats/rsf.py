@@ -68,6 +68,11 @@ class Reader:
         self._taken += count
         return values.astype(self.type, copy=False).reshape(shape)
 
+    def time_axis(self) -> Axis:
+        if not self.header.number("d1", 0) > 0:
+            raise VelanError(f"{self.name} has no positive d1=; put the sample interval in its header")
+        return self.header.axis(1)
+
     def read_all(self) -> Array:
         """Every value, with axis 1 last as numpy has it."""
         return self.read(*(axis.count for axis in reversed(self.header.axes)))

@@ -40,11 +40,11 @@ def _aliases(**names: str) -> dict[str, str]:
 
 
 _PLACE = _aliases(
-    easting="x east e",
-    northing="y north n",
+    easting="x east e eastings",
+    northing="y north n northings",
     longitude="lon long lng",
     latitude="lat",
-    elevation="z elev height altitude alt ground",
+    elevation="z elev height altitude alt ground rl ground_level",
 )
 _MAP = ("easting", "northing", "longitude", "latitude")
 _ENDS = ("source_distance", "receiver_distance")

@@ -64,6 +64,8 @@ def _is_rsf(content: bytes) -> bool:
 
 def format_for(path: FileName) -> str:
     """The table format that a file's name asks for."""
+    if Path(path).suffix.lower() in (".vs", ".xls", ".xlsx", ".ods", ".gpkg"):
+        raise VelanError(f"a table cannot be written as {Path(path).suffix}; name a .csv, .sgt or .rsf file")
     return {".rsf": "rsf", ".sgt": "sgt"}.get(Path(path).suffix.lower(), "csv")
 
 

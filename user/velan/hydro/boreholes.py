@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from velan.arrays import Array, Table, numbers
+from velan.arrays import Array, Table, numbers, select_rows
 from velan.diagnostics import listed, note, warn
 from velan.survey.crs import stated_points, to_crs
 from velan.survey.plan import to_metres
@@ -12,8 +12,8 @@ from velan.survey.plan import to_metres
 if TYPE_CHECKING:
     from pyproj import CRS
 
-# A borehole speaks for the stations within so many metres, or so many times its depth if that is more.
-LEAST_REACH, REACH_IN_DEPTHS = 25.0, 3.0
+# A borehole speaks for the stations within so many times its depth, but between these distances.
+REACH_IN_DEPTHS, LEAST_REACH, MOST_REACH = 3.0, 25.0, 100.0
 # The water table moves with the seasons, and the saturated fringe that refracts stands above it.
 LEVEL_DEVIATION = 0.3
 # Agreement within an error of more than this share of the depth proves nothing.
@@ -22,13 +22,14 @@ VAGUE = 0.2
 
 def weigh_boreholes(table: Table, boreholes: Table, crs: "CRS | None") -> None:
     """Turn `possible` into `water` or `unknown` near each borehole, and add to the evidence."""
+    boreholes = _last_readings(boreholes)
     gaps = _gaps(table, boreholes, crs)
     depths, names = numbers(boreholes, "depth"), np.asarray(boreholes["name"], str)
-    if gaps is None:
+    if gaps is None or not len(names):
         return
     if np.any(blank := np.isnan(depths) | np.isnan(gaps).all(axis=0)):
         warn(f"boreholes without a water depth or a position are not compared: {listed(names[blank])}")
-    gaps = np.where(gaps <= np.maximum(LEAST_REACH, REACH_IN_DEPTHS * depths), gaps, np.inf)
+    gaps = np.where(gaps <= np.clip(REACH_IN_DEPTHS * depths, LEAST_REACH, MOST_REACH), gaps, np.inf)
     if np.any(far := np.isinf(gaps).all(axis=0) & ~blank):
         note(f"boreholes too far from the line to speak for it: {listed(names[far])}")
     levels = numbers(boreholes, "elevation") - depths
@@ -38,22 +39,32 @@ def weigh_boreholes(table: Table, boreholes: Table, crs: "CRS | None") -> None:
         # Levels are compared where both are known, since the ground differs more than the water does.
         expected = np.nan_to_num(table["elevation"][nearest] - levels[hole], nan=depths[hole])
         miss, error = table["depth"][nearest] - expected, table["depth_error"][nearest]
-        found = f"borehole {names[hole]}, {gaps[nearest, hole]:.0f} m from the line, has water at {depths[hole]:g} m"
         candidates = rows & (table["interpretation"] == "possible")
+        found = f"borehole {names[hole]}, {gaps[nearest, hole]:.0f} m from the line, has water at {depths[hole]:g} m"
+        apart, doubt = f"{abs(miss):.1f} m {'above' if miss > 0 else 'below'} the seismic depth", ""
         if np.isnan(miss):
-            verdict = "where the survey shows no water-like refractor"
-            warn(f"{found}, {verdict}; the saturated layer may be hidden or out of reach")
+            verdict, doubt = "where the survey shows none", "the saturated layer may be hidden or out of reach"
         elif abs(miss) > 2 * np.hypot(error, LEVEL_DEVIATION):
-            verdict = f"{abs(miss):.1f} m {'above' if miss > 0 else 'below'} the refractor"
+            verdict, doubt = apart, "that may not be the water table anywhere on the line, so check both"
             table["interpretation"][candidates] = "unknown"
-            warn(f"{found}, {verdict}; the refractor may not be the water table anywhere, so check both")
         elif error > VAGUE * table["depth"][nearest]:
-            verdict = "which agrees, but the seismic depth is too uncertain for that to confirm it"
+            verdict, doubt = apart, "that is too uncertain to confirm or refute, so trust the borehole"
         else:
             verdict = "which agrees"
             table["interpretation"][candidates] = "water"
         table["evidence"][rows] += f"; {found}, {verdict}"
-        note(f"{found}, {verdict}")
+        (warn if doubt else note)(f"{found}, {verdict}" + f"; {doubt}" * bool(doubt))
+
+
+def _last_readings(boreholes: Table) -> Table:
+    """Of several readings in one borehole, the last row that has a depth."""
+    names, depths = np.asarray(boreholes["name"], str), numbers(boreholes, "depth")
+    places = [(name, *point) for name, point in zip(names, np.nan_to_num(stated_points(boreholes)[0]), strict=True)]
+    last = {places[row]: row for row in np.argsort(np.isfinite(depths), kind="stable")}
+    if len(last) < len(names):
+        repeated = dict.fromkeys(np.delete(names, list(last.values())))
+        warn(f"boreholes with several readings, of which the last row is used: {listed(repeated)}")
+    return select_rows(boreholes, np.array(sorted(last.values()), int))
 
 
 def _gaps(table: Table, boreholes: Table, crs: "CRS | None") -> Array | None:

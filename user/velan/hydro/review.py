@@ -28,6 +28,8 @@ def apply_review(table: Table, review: Table, line: str) -> None:
     for station, (row, status) in decisions.items():
         table["status"][station] = status
         table["evidence"][station] += f"; {status} in review" + (f": {notes[row]}" if notes[row] else "")
+        if status != "edited" and abs(depths[row] - table["depth"][station]) > 0.05:
+            warn(f"the review's depth at {distances[row]:g} m differs from the survey's; mark it edited to use it")
         if status == "edited":  # the seismic error does not belong to the reviewer's depth
             table["depth"][station], table["depth_error"][station], table["method"][station] = (
                 depths[row],

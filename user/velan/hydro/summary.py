@@ -36,5 +36,6 @@ def summarise(table: Table) -> tuple[str, str]:
     ):
         detail += " Other evidence speaks against it on part of the line."
     if confirmed < rows.sum():
-        detail += " Velocity alone cannot tell water from rock or clay: confirm it before relying on it."
+        doubt = "it could also be rock or clay: confirm it before relying on it."
+        detail += f" Elsewhere {doubt}" if confirmed else f" From the seismic survey alone, {doubt}"
     return headline, detail

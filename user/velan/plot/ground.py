@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import BoundaryNorm, LinearSegmentedColormap
 from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from velan.arrays import Array, Table, numbers, row_count, select_rows
@@ -29,13 +30,22 @@ def plot_section(refractors: Table, watertable: Table | None) -> Figure:
     errors = [2 * np.interp(along, layer["distance"], layer["depth_error"]) for layer in layers]
     lowest = np.nanmin(tops[-1] - np.nan_to_num(errors[-1])) if layers else ground.min() - np.ptp(along) / 5
     floor = lowest - 0.25 * (ground.max() - lowest)
+    halo = [withStroke(linewidth=2.5, foreground="white")]
     middle = np.argmin(np.abs(along - along.mean()))
     for index, (top, bottom, speed) in enumerate(
         zip(tops, [*tops[1:], np.full(len(along), floor)], speeds, strict=True)
     ):
         panel.fill_between(along, top, bottom, color=FILLS[index % 4], linewidth=0)
         height = (top[middle] + bottom[middle]) / 2 if index < len(layers) or not layers else (lowest + floor) / 2
-        panel.text(along[middle], height, f"{np.nanmedian(speed):.0f} m/s", ha="center", va="center", zorder=5)
+        panel.text(
+            along[middle],
+            height,
+            f"{np.nanmedian(speed):.0f} m/s",
+            ha="center",
+            va="center",
+            zorder=5,
+            path_effects=halo,
+        )
     for top, error, layer in zip(tops[1:], errors, layers, strict=True):
         both = (
             np.isin(along, layer["distance"][layer["coverage"] == "reversed"])
@@ -46,7 +56,7 @@ def plot_section(refractors: Table, watertable: Table | None) -> Figure:
             along,
             np.minimum(top + error, ground),
             top - error,
-            facecolor="#ffffff70",
+            facecolor="#ffffff30",
             edgecolor=GREY,
             linestyle="--",
             linewidth=0.5,
@@ -76,9 +86,11 @@ def plot_section(refractors: Table, watertable: Table | None) -> Figure:
 def _mark_water(panel: Axes, table: Table, ground: Array) -> None:
     standing, confirmed = is_water_like(table), table["interpretation"] == "water"
     levels, size = ground - table["depth"], np.clip(200 / row_count(table), 2.5, 5)
+    edited = table.get("status", table["interpretation"]) == "edited"
     for rows, label, face in (
-        (standing & confirmed, "water table", WATER),
-        (standing & ~confirmed, "possible water table", "white"),
+        (standing & confirmed & ~edited, "water table", WATER),
+        (standing & ~confirmed & ~edited, "possible water table", "white"),
+        (standing & edited, "edited in review", PICK),
     ):
         if rows.any():
             panel.plot(
@@ -173,7 +185,7 @@ def _mark_boreholes(panel: Axes, boreholes: Table, stations: Array) -> None:
     low, high = np.nanmin(stations, axis=0), np.nanmax(stations, axis=0)
     near = np.all(np.abs(points - (low + high) / 2) < 1.5 * (high - low).max(), axis=1)
     if near.any():
-        panel.plot(*points[near].T, "D", color=WATER, markersize=5, label="borehole")
+        panel.plot(*points[near].T, "D", color=WATER, markersize=6, markeredgecolor="white", zorder=4, label="borehole")
     for point, name, depth in zip(
         points[near], boreholes["name"][near], numbers(boreholes, "depth")[near], strict=True
     ):

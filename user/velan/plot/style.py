@@ -47,7 +47,9 @@ def legend_below(figure: Figure, columns: int = 5) -> None:
         label: handle for axes in figure.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
     if entries:
-        figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
+        figure.legend(
+            entries.values(), entries, loc="outside lower center", ncols=columns if len(entries) <= columns else 4
+        )
 
 
 def layer_name(layer: float) -> str:

@@ -80,6 +80,9 @@ def plot_plus_minus(refractors: Table) -> Figure:
         ylim=(0, 1.1 * plus.get_ylim()[1]),
     )
     minus.set(title="Minus times, whose slope is 2 / velocity", xlabel="Distance (m)", ylabel="Time (ms)")
+    if not np.isfinite(numbers(refractors, "minus_time")).any():
+        minus.text(0.5, 0.5, "no station is shot from both sides", ha="center", color=GREY, transform=minus.transAxes)
+        minus.set_yticks([])
     plus.grid()
     minus.grid()
     legend_below(figure)

@@ -17,6 +17,7 @@ MaskFile = Annotated[Path | None, About("live traces (not 0), one set or one for
 Half = Annotated[bool | None, About("whether offsets are half offsets; by default only if axis 2's label says so")]
 
 Moveout = Annotated[Literal["hyperbolic", "linear", "gradient"], About("travel-time curve")]
+Measure = Literal["semblance", "energycc", "statcc", "rawcc", "meanamp", "absmean", "complexcc", "skewness", "kurtosis"]
 Stretch = Annotated[float, About("stretch mute: the least t0/t that is kept; 0 for none", least=0, most=1)]
 
 BLOCK_VALUES = 1 << 23
@@ -45,10 +46,11 @@ class Block:
 class Companion:
     """An RSF file that holds one set of values for all gathers, or one set for each."""
 
-    def __init__(self, job: Job, path: Path, length: int, gathers: int) -> None:
+    def __init__(self, job: Job, path: Path, length: int | None, gathers: int) -> None:
+        """With no `length`, a set is as long as the file's axis 1."""
         self._reader = job.open_rsf(path)
-        self._length = length
         self.header = self._reader.header
+        self._length = length = length or self.header.axis(1).count
         if self._reader.size not in (length, length * gathers):
             raise VelanError(
                 f"{path} has {self._reader.size} values; give {length} for all gathers, "
@@ -63,16 +65,16 @@ class Companion:
 
 
 class Gathers:
-    def __init__(self, job: Job, offset: Path | None, mask: Path | None, half: bool | None) -> None:
+    def __init__(
+        self, job: Job, offset: Path | None, mask: Path | None, half: bool | None, needs_offsets: bool = True
+    ) -> None:
         self._job = job
         self._reader = job.open_rsf()
         self.header = self._reader.header
-        self.time, self.traces = self.header.axis(1), self.header.axis(2)
+        self.time, self.traces = self._reader.time_axis(), self.header.axis(2)
         self.further: list[Axis] = self.header.axes[2:] or [self.header.axis(3)][: "n3" in self.header.keys]
         self.count = self._reader.size // (self.time.count * self.traces.count)
-        if not self.header.number("d1", 0) > 0:
-            raise VelanError(f"{self._reader.name} has no positive d1=; put the sample interval in its header")
-        if not offset and (self.traces.label == "Trace" or not self.header.keys.get("d2")):
+        if needs_offsets and not offset and (self.traces.label == "Trace" or not self.header.keys.get("d2")):
             raise VelanError(f"axis 2 of {self._reader.name} holds no offsets; give offset=, as sfcmpsort writes it")
         self._offsets = Companion(job, offset, self.traces.count, self.count) if offset else None
         self._mask = Companion(job, mask, self.traces.count, self.count) if mask else None

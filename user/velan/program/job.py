@@ -1,5 +1,6 @@
 """One run of a program: its inputs and outputs, which are finished together or not at all."""
 
+import os
 import sys
 import time
 from collections.abc import Mapping, Sequence
@@ -12,7 +13,7 @@ from numpy.typing import DTypeLike
 from velan.arrays import Array, Axis, Table
 from velan.diagnostics import VelanError, require_choice
 from velan.formats import rsf, tables
-from velan.formats.files import is_regular, path_of, replacing
+from velan.formats.files import expand, is_regular, path_of, replacing
 from velan.formats.rsfheader import Header
 from velan.formats.rsftable import encode_table
 
@@ -39,7 +40,7 @@ class Job:
     def read_traces(self) -> tuple[Array, Axis]:
         """All of standard input as traces × samples, and its time axis."""
         reader = self.open_rsf()
-        time_axis = reader.header.axis(1)
+        time_axis = reader.time_axis()
         return reader.read(reader.size // time_axis.count, time_axis.count), time_axis
 
     def read_table(self, kind: str, path: Path | None = None) -> Table:
@@ -74,6 +75,8 @@ class Job:
             usual = tables.format_for(target) if target else "csv" if sys.stdout.isatty() else "rsf"
             form = self.keys.get("format") or usual
             require_choice("format", form, [*tables.TEXT_FORMATS, "rsf"])
+        if form == "sgt" and "source_distance" not in table:
+            raise VelanError("only picks can be written as .sgt; use .csv or .rsf for this table")
         if form == "rsf":
             values, axes, keys = encode_table(table)
             self.create_rsf(axes, path, keys=keys).write(values)
@@ -85,6 +88,7 @@ class Job:
 
     def output_path(self, path: Path) -> Path:
         """Where to write a file that takes its name only if the program succeeds."""
+        self._refuse_input_as_output(path)
         return self._named_outputs.enter_context(replacing(path))
 
     def output(self, path: Path | None = None, text: bool = False) -> IO[bytes]:
@@ -100,6 +104,15 @@ class Job:
         if sys.stderr.isatty() and time.monotonic() - self._shown > 0.5:
             self._shown = time.monotonic()
             print(f"{self.name}: {noun} {done} of {total}\x1b[K", end="\r", file=sys.stderr, flush=True)
+
+    def _refuse_input_as_output(self, path: Path) -> None:
+        named = [Path(value).expanduser() for value in self.keys.values() if os.path.isfile(value)]
+        for pattern in self.files:
+            # A folder's own tables are passed over, so only its records are inputs.
+            named += [file for file in expand(pattern) if file == Path(pattern) or file.suffix.lower() != ".csv"]
+        named += filter(None, [path_of(sys.stdin.buffer)])
+        if path.is_file() and sum(path.samefile(file) for file in named) > 1:
+            raise VelanError(f"{path} is also an input, and would be overwritten; name another file to write")
 
     def _input(self, path: Path | None) -> tuple[IO[bytes], str]:
         if path:

@@ -1,10 +1,11 @@
 """The picks that an interpretation can use, and why the others cannot be."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from velan.arrays import Array, Table, numbers, require_columns, row_count
+from velan.arrays import Array, Table, numbers, require_columns, row_count, usual_step
 from velan.diagnostics import VelanError
 from velan.survey.checks import FASTEST_ROCK, SLOWEST_SOIL
 from velan.survey.sort import offsets_of, shots_of
@@ -13,6 +14,7 @@ from velan.survey.stations import Line
 USED = "used"
 MOST_LAYERS = 4
 FEWEST_PICKS = 5
+MOST_BINS = 36
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,30 @@ class Arrivals:
     @property
     def shot_positions(self) -> Array:
         return self.sources[np.unique(self.shots, return_index=True)[1]]
+
+    @cached_property
+    def time_zeros(self) -> Array:
+        """For each shot, how late it seems before any layers are known; 0 unless that is gross.
+
+        A bad trigger moves the nearest picks as much as the rest, which no change of ground does.
+        """
+        zeros = np.zeros(self.shots.max() + 1)
+        along, times = binned(self.offsets, self.times)[:2]
+        firsts = np.array([rows[np.argmin(self.offsets[rows])] for rows in self._by_shot()])
+        close = self.offsets[firsts] <= 3 * max(self.offsets.min(), usual_step(self.receivers))
+        if close.sum() < 3:
+            return zeros
+        pace = np.median(self.times[firsts[close]] / self.offsets[firsts[close]])
+        for shot, rows in enumerate(self._by_shot()):
+            usual = pace * self.offsets[firsts[shot]]
+            near = self.times[firsts[shot]] - usual
+            overall = np.median(self.times[rows] - np.interp(self.offsets[rows], along, times))
+            if close[shot] and abs(near) > max(0.004, usual) and overall / near > 0.3:
+                zeros[shot] = near
+        return zeros if 2 * np.count_nonzero(zeros) < close.sum() else 0 * zeros
+
+    def _by_shot(self) -> list[Array]:
+        return np.split(np.arange(len(self.shots)), np.flatnonzero(np.diff(self.shots)) + 1)
 
     @property
     def is_forward(self) -> Array:
@@ -87,3 +113,13 @@ def screen(picks: Table, line: Line) -> tuple[Arrivals, Array]:
         np.nan_to_num(layers[rows]).astype(int) - 1,
     )
     return arrivals, status
+
+
+def binned(offsets: Array, times: Array) -> tuple[Array, Array, Array]:
+    """The median offset and time, and the count, in bins that are narrowest near the source."""
+    bins = np.unique(offsets.round(3), return_inverse=True)[1]
+    if bins.max() >= MOST_BINS:
+        bins = np.unique((np.sqrt(offsets / offsets.max()) * MOST_BINS).astype(int), return_inverse=True)[1]
+    middles = [(np.median(offsets[bins == each]), np.median(times[bins == each])) for each in range(bins.max() + 1)]
+    along, medians = np.array(middles).T
+    return along, medians, np.bincount(bins)

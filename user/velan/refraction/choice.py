@@ -1,5 +1,6 @@
 """How many layers the picks can vouch for."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from velan.refraction.arrivals import MOST_LAYERS, Arrivals
 from velan.refraction.fit import Fit
 from velan.refraction.flat import first_guesses, stated_branches
 from velan.refraction.model import Model
+from velan.survey.checks import FASTEST_ROCK
 from velan.survey.stations import Line
 
 # In log evidence, for independent picks: odds of 150 to 1, and of 7 to 1.
@@ -27,46 +29,55 @@ class Choice(NamedTuple):
 
 
 def choose(arrivals: Arrivals, line: Line, layers: int | None, v1: float | None) -> Choice:
-    fit: Fit | None
-    stated = arrivals.branches.max() + 1
+    stated = int(arrivals.branches.max()) + 1
     if layers and stated > layers:
         raise VelanError(f"layers={layers}, but the picks name layer {stated}; change one or the other")
-    if stated > 1 and (layers or stated) == stated:
-        fit = Fit(Model(arrivals, line, stated), stated_branches(arrivals, stated), v1)
-        return Choice(fit, _if_favoured(_bent(fit, line, v1), fit))
-    if layers:
-        if not (fit := _best_fit(arrivals, line, layers, v1)):
-            raise VelanError(
-                f"the picks do not show {counted(layers, 'layer')} of rising velocity; "
-                "leave layers= out, or assign the picks in a layer column"
-            )
-        return Choice(fit, _if_favoured(_bent(fit, line, v1), fit))
-    if not (fit := _best_fit(arrivals, line, 1, v1)):
+    # Where some picks are left blank, they may belong to deeper layers than any that is named.
+    is_settled = bool(layers) or (stated > 1 and bool(np.all(arrivals.branches >= 0)))
+    count = layers or max(stated, 1)
+    first = _best_fit(arrivals, line, count, v1)
+    if count == stated > 1:
+        first = first or Fit(Model(arrivals, line, stated), stated_branches(arrivals, stated), v1)
+    if not first and count == 1:
         raise VelanError("the times do not rise with offset; check the picks and their positions")
-    richer, bent = None, _bent(fit, line, v1)
-    for count in range(2, MOST_LAYERS + 1):
-        if not (trial := _best_fit(arrivals, line, count, v1)):
+    if not first:
+        raise VelanError(
+            f"the picks do not show {counted(count, 'layer')} of rising velocity; "
+            "leave layers= out, or assign the picks in a layer column"
+        )
+    (fit, bent), richer = _variants(first, line, v1), None
+    if is_settled:
+        arrivals = replace(arrivals, branches=np.full(len(arrivals.times), -1))
+    for more in range(count + 1, MOST_LAYERS + 1):
+        if not (trial := _best_fit(arrivals, line, more, v1)):
             continue
         is_plain = trial.velocities[-1] > PLAIN_CONTRAST * trial.velocities[-2]
-        if _gain(trial, fit) > DECISIVE and (is_plain or _gain(trial, bent) > DECISIVE):
-            fit, richer, bent = trial, None, _bent(trial, line, v1)
+        if not is_settled and _gain(trial, fit) > DECISIVE and (is_plain or _gain(trial, bent) > DECISIVE):
+            (fit, bent), richer = _variants(trial, line, v1), None
         elif _gain(trial, fit) > NOTABLE:
             richer = richer or trial
-        elif count > 2:
+        elif more > 2:
             break
-    return Choice(fit, _if_favoured(bent, fit), richer)
+    is_curved = _gain(bent, fit) > DECISIVE and bent.model.parts(bent.unknowns).bends[-1] > 0
+    return Choice(fit, bent if is_curved else None, richer)
 
 
-def _if_favoured(bent: Fit, fit: Fit) -> Fit | None:
-    return bent if _gain(bent, fit) > DECISIVE and bent.model.parts(bent.unknowns).bends[-1] > 0 else None
+def _variants(fit: Fit, line: Line, v1: float | None) -> tuple[Fit, Fit]:
+    """The fit, or a plainly better one whose refractors change along the line; and its twin with a curved branch."""
+
+    def refit(is_bent: bool, is_varied: bool) -> Fit:
+        return Fit(Model(fit.arrivals, line, fit.model.layers, is_bent, is_varied), fit.flat, v1)
+
+    bent = refit(True, False)
+    if fit.model.layers > 1:
+        varied = refit(False, True)
+        if _is_real(varied) and min(_gain(varied, fit), _gain(varied, bent)) > 2 * DECISIVE:
+            return varied, refit(True, True)
+    return fit, bent
 
 
 def _gain(trial: Fit, rival: Fit) -> float:
     return (trial.log_evidence - rival.log_evidence) / trial.redundancy
-
-
-def _bent(fit: Fit, line: Line, v1: float | None) -> Fit:
-    return Fit(Model(fit.arrivals, line, fit.model.layers, is_bent=True), fit.flat, v1)
 
 
 def _best_fit(arrivals: Arrivals, line: Line, layers: int, v1: float | None) -> Fit | None:
@@ -77,9 +88,6 @@ def _best_fit(arrivals: Arrivals, line: Line, layers: int, v1: float | None) -> 
 
 def _is_real(fit: Fit) -> bool:
     """Each refractor is faster than the one above, and arrives first at enough places to measure."""
-    offsets = [
-        np.unique(fit.arrivals.offsets[fit.branches == branch].round(1)) for branch in range(1, fit.model.layers)
-    ]
-    return bool(np.all(fit.velocities[1:] > LEAST_CONTRAST * fit.velocities[:-1])) and all(
-        len(each) > 1 for each in offsets
-    )
+    speeds, offsets = fit.velocities, fit.arrivals.offsets.round(1)
+    is_sampled = all(len(np.unique(offsets[fit.branches == branch])) > 1 for branch in range(1, len(speeds)))
+    return is_sampled and bool(np.all((speeds[1:] > LEAST_CONTRAST * speeds[:-1]) & (speeds[1:] < FASTEST_ROCK)))

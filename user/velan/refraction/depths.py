@@ -10,9 +10,6 @@ from velan.refraction.flat import strip, vertical_slowness
 from velan.refraction.prior import weighted_rows
 
 TRIALS = 200
-# Waves run along the top of a layer, but its depth is crossed downwards. These are the shares by which
-# the two velocities are allowed to differ: in any layer, and in one that the picks hardly sample.
-VELOCITY_DOUBT, UNSAMPLED_DOUBT = 0.02, 0.25
 
 
 class Section:
@@ -24,7 +21,7 @@ class Section:
         self._to_stations = interpolation(stations, model.nodes)
         self.pairs = [Pairs(fit, branch, stations) for branch in range(1, model.layers)]
         self.spacings = [
-            (self._best_spacing(layer) if xy is None else xy) if method == "grm" else 0.0
+            (self.best_spacing(layer) if xy is None else xy) if method == "grm" else 0.0
             for layer in range(1, model.layers)
         ]
         self._uprightness = 1 / np.cos(model.dips(fit.unknowns))[:, None]
@@ -40,6 +37,7 @@ class Section:
         for row in np.flatnonzero(kinship):
             noise[row] = kinship[row] * noise[row - 1] + np.sqrt(1 - kinship[row] ** 2) * noise[row]
         noise *= fit.deviations[:, None]
+        noise += np.outer(fit.arrivals.errors, random.standard_normal(TRIALS))  # faint onsets all err the same way
         prior = weighted_rows(fit.beliefs)[0]
         pull = fit.derivatives.T @ (fit.design.T @ (fit.fitted_weights[:, None] * noise))
         shifts = fit.covariance @ (pull + prior.T @ random.standard_normal((prior.shape[0], TRIALS)))
@@ -74,7 +72,7 @@ class Section:
     def _depths(self, plus_times: Array, slownesses: Array) -> Array:
         return np.cumsum(strip(plus_times / 2, slownesses), axis=0) * self._uprightness
 
-    def _best_spacing(self, refractor: int) -> float:
+    def best_spacing(self, refractor: int) -> float:
         """XY at which the forward and the reverse ray leave the refractor at one point."""
         flat = self.fit.flat
         thicknesses = strip(flat.intercepts[1:] / 2, flat.slownesses)[:refractor]

@@ -24,7 +24,7 @@ class Fit:
     def __init__(self, model: Model, guess: Branches, v1: float | None = None, is_plane: bool = False) -> None:
         self.model, self.arrivals = model, model.arrivals
         self.unknowns = start = model.start(guess)
-        self.mistimed = np.zeros(len(model.index.triggers), bool)
+        self.mistimed = self.arrivals.time_zeros != 0
         self._leverage = 0.0
         self._compare()
         self._free_mistimed_shots(grossly=True)

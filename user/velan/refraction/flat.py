@@ -7,9 +7,7 @@ import numpy as np
 
 from velan.arrays import Array
 from velan.diagnostics import VelanError
-from velan.refraction.arrivals import Arrivals
-
-MOST_BINS = 36
+from velan.refraction.arrivals import Arrivals, binned
 
 
 class Branches(NamedTuple):
@@ -37,19 +35,9 @@ def strip(delays: Array, slownesses: Array) -> Array:
     return np.reshape(thicknesses, np.shape(delays))
 
 
-def binned(offsets: Array, times: Array) -> tuple[Array, Array, Array]:
-    """The median offset and time, and the count, in bins that are narrowest near the source."""
-    bins = np.unique(offsets.round(3), return_inverse=True)[1]
-    if bins.max() >= MOST_BINS:
-        bins = np.unique((np.sqrt(offsets / offsets.max()) * MOST_BINS).astype(int), return_inverse=True)[1]
-    middles = [(np.median(offsets[bins == each]), np.median(times[bins == each])) for each in range(bins.max() + 1)]
-    along, medians = np.array(middles).T
-    return along, medians, np.bincount(bins)
-
-
 def first_guesses(arrivals: Arrivals, layers: int, v1: float | None) -> list[Branches]:
     """The best ways to cut the times into straight branches of rising velocity, and unlike each other."""
-    offsets, times, counts = binned(arrivals.offsets, arrivals.times)
+    offsets, times, counts = binned(arrivals.offsets, arrivals.times - arrivals.time_zeros[arrivals.shots])
     if v1:  # a made-up direct arrival, in case the nearest pick is already refracted
         near = min(offsets[0], v1 * times[0]) / 2
         offsets, times, counts = np.append(near, offsets), np.append(near / v1, times), np.append(1, counts)

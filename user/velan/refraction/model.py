@@ -18,7 +18,7 @@ from velan.refraction.flat import Branches, strip, vertical_slowness
 from velan.survey.stations import Line
 
 MOST_NODES, MOST_KNOTS = 200, 12
-RECEIVERS_A_KNOT = 10
+RECEIVERS_A_KNOT = 6
 
 
 class Parts(NamedTuple):
@@ -34,9 +34,14 @@ class Parts(NamedTuple):
 
 
 class Model:
-    def __init__(self, arrivals: Arrivals, line: Line, layers: int, is_bent: bool = False) -> None:
-        """With `is_bent`, branches may curve, as they do where velocity rises with depth within a layer."""
-        self.arrivals, self.layers, self.is_bent = arrivals, layers, is_bent
+    def __init__(
+        self, arrivals: Arrivals, line: Line, layers: int, is_bent: bool = False, is_varied: bool = False
+    ) -> None:
+        """With `is_bent`, branches may curve, as they do where velocity rises with depth within a layer.
+
+        With `is_varied`, the refractors' velocities are free to change along the line.
+        """
+        self.arrivals, self.layers, self.is_bent, self.is_varied = arrivals, layers, is_bent, is_varied
         stations = np.unique(arrivals.receivers)
         self.spacing = usual_step(stations)
         beyond = arrivals.sources[(arrivals.sources < stations[0]) | (arrivals.sources > stations[-1])]
@@ -76,6 +81,7 @@ class Model:
     def start(self, branches: Branches) -> Array:
         unknowns = np.zeros(self.size)
         parts = self.parts(unknowns)
+        parts.triggers[:] = self.arrivals.time_zeros
         parts.log_slownesses[:] = np.log(branches.slownesses)[:, None]
         thicknesses = np.maximum(strip(branches.intercepts[1:] / 2, branches.slownesses), self.spacing / 10)
         parts.depths[:] = np.cumsum(thicknesses)[:, None]

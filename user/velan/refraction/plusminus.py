@@ -6,11 +6,12 @@ import numpy as np
 
 from velan.arrays import Array, Table, join_rows, numbers, row_count
 from velan.diagnostics import VelanError, counted, listed, note, require_choice, warn
-from velan.refraction import doubts
-from velan.refraction.arrivals import MOST_LAYERS, USED, screen
+from velan.refraction import allowances, doubts
+from velan.refraction.arrivals import MOST_LAYERS, USED, Arrivals, screen
 from velan.refraction.choice import choose
 from velan.refraction.depths import Section
 from velan.refraction.fit import WILD, Fit
+from velan.survey.checks import SLOWEST_SOIL
 from velan.survey.stations import Line, line_from
 
 METHODS = ("plusminus", "grm", "timeterm", "intercept")
@@ -51,19 +52,19 @@ def plusminus(
     require_choice("method", method, METHODS)
     if layers is not None and layers not in range(2, MOST_LAYERS + 1):
         raise VelanError(f"layers={layers} is out of range; give 2 to {MOST_LAYERS}, or leave it out")
-    if (v1 is not None and not v1 > 0) or (xy is not None and not xy >= 0):
-        raise VelanError("v1= must be more than 0 and xy= at least 0; correct them")
     line = _ground(picks, stations)
     arrivals, status = screen(picks, line)
+    nearest = np.argsort(arrivals.offsets)[:3]
+    fastest = 2 * np.median(arrivals.offsets[nearest] / arrivals.times[nearest])
+    if v1 is not None and not SLOWEST_SOIL / 2 <= v1 <= fastest:
+        raise VelanError(f"v1={v1:g} cannot be; give it in m/s, near or under the nearest picks' {fastest / 2:.0f} m/s")
+    if xy is not None and not 0 <= xy <= np.ptp(arrivals.receivers) / 2:
+        raise VelanError(f"xy={xy:g} does not fit the line; give from 0 to {np.ptp(arrivals.receivers) / 2:g} m")
     choice = choose(arrivals, line, layers, v1)
     fit = choice.fit
-    places = np.unique(arrivals.receivers)
-    if stations is not None:
-        silent = numbers(stations, "receiver_distance")
-        silent = silent[(silent > places[0]) & (silent < places[-1])]
-        places = np.union1d(places, silent[np.abs(silent[:, None] - places).min(axis=1) > fit.model.spacing / 10])
+    places = _places(arrivals, stations, fit.model.spacing)
     ground = line.elevation_at(places)
-    added = doubts.doubt_layering(choice)[:, None] if fit.model.layers > 1 else np.zeros((0, 1))
+    added = allowances.doubt_layering(choice)[:, None] if fit.model.layers > 1 else np.zeros((0, 1))
     doubts.doubt_timing(fit)
     if fit.model.layers == 1:
         warn(
@@ -73,11 +74,33 @@ def plusminus(
         return Interpretation(_without_refractor(fit, places, ground), _modelled(picks, status, fit))
     section = Section(fit, places, method, xy)
     doubts.doubt_structure(section, ground)
+    added = np.hypot(added, allowances.smoothing_errors(section))
     if method == "intercept":
         relief, fit = section.depths, Fit(fit.model, fit.flat, v1, is_plane=True)
         section = Section(fit, places, method, xy)
         added = np.hypot(added, np.sqrt(np.mean((relief - section.depths) ** 2, axis=1, keepdims=True)))
     return Interpretation(_refractors(section, ground, added, v1), _modelled(picks, status, fit))
+
+
+def _places(arrivals: Arrivals, geometry: Table | None, spacing: float) -> Array:
+    """The picked receivers, and any between them that a geometry table has."""
+    places = np.unique(arrivals.receivers)
+    if geometry is None or "receiver_distance" not in geometry:
+        return places
+
+    def is_among(these: Array, those: Array, share: float) -> Array:
+        return np.any(np.abs(these[:, None] - np.unique(those)) <= share * spacing, axis=1)
+
+    laid = np.unique(numbers(geometry, "receiver_distance"))
+    shots = is_among(arrivals.shot_positions, numbers(geometry, "source_distance"), 0.25)
+    if min(shots.mean(), is_among(places, laid, 0.25).mean()) < 0.7:
+        warn("the picks' shots and receivers are not where the records' are; check that they are of the same line")
+        return places
+    silent = laid[np.isfinite(laid) & ~is_among(laid, places, 0.25)]
+    inside = (silent > places[0]) & (silent < places[-1])
+    if not inside.all():
+        note(f"no depth at the end stations without any pick: {listed(silent[~inside])} m")
+    return np.union1d(places, silent[inside])
 
 
 def _ground(picks: Table, stations: Table | None) -> Line:
@@ -91,7 +114,7 @@ def _ground(picks: Table, stations: Table | None) -> Line:
 
 def _refractors(section: Section, ground: Array, added: Array, v1: float | None) -> Table:
     fit, count = section.fit, len(section.stations)
-    depth_errors, velocity_errors = section.errors(doubts.velocity_doubts(fit, v1))
+    depth_errors, velocity_errors = section.errors(allowances.velocity_doubts(fit, v1))
     depth_errors, velocities, dips = (
         np.hypot(depth_errors, added),
         1 / section.slownesses,

@@ -60,9 +60,10 @@ def beliefs_about(model: Model, start: Array, mistimed: Array, v1: float | None,
         is_given = bool(v1) and not layer
         mean = -np.log(v1) if v1 and is_given else parts.log_slownesses[layer].mean()
         beliefs.append(Belief(sparse.csr_array(unit[knots].mean(axis=0)[None]), mean, RIGID if is_given else 0.5))
-        drift = (REFRACTOR_DRIFT if layer else SOIL_DRIFT) / np.sqrt(len(knots) - 1)
-        # A refractor's drift is not learnt: given the freedom, it would stand in for every flaw of the model.
-        usual, firmness = (RIGID, np.inf) if is_plane or is_given else (drift, np.inf if layer else 2)
+        drift = (REFRACTOR_DRIFT if layer and not model.is_varied else SOIL_DRIFT) / np.sqrt(len(knots) - 1)
+        # A refractor's drift is learnt only on trial: given the freedom, it stands in for every flaw of the model.
+        firmness = 2 if model.is_varied or not layer else np.inf
+        usual, firmness = (RIGID, np.inf) if is_plane or is_given else (drift, firmness)
         beliefs.append(Belief(unit[knots[1:]] - unit[knots[:-1]], 0, usual, firmness))
     gaps = np.diff(model.nodes)
     for boundary, nodes in enumerate(index.depths):

@@ -58,5 +58,5 @@ def _remove_leftovers(folder: Path, said: list[str]) -> None:
     for name in failed:
         if (folder / name).is_file() and not (folder / name).stat().st_size:
             (folder / name).unlink()
-    for name in RESULTS if failed else ():
+    for name in RESULTS:
         (folder / name).unlink(missing_ok=True)

@@ -1,8 +1,11 @@
 """`velan run`: check the inputs, write the SConstruct, build it and say what was found."""
 
+import hashlib
 import os
 import shutil
 import textwrap
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 from typing import Annotated
@@ -59,14 +62,16 @@ def main(
         _check(inputs, delay, crs)
         texts = {"line": line or folder.resolve().name} | ({"crs": crs} if crs else {})
         _write_sconstruct(folder, inputs, texts, delay)
-    _repeat_warnings(folder, build(folder))
+    with _guarding_picks(folder):
+        printed = build(folder)
+    _repeat_warnings(folder, printed)
     job.closing_words = _outcome(folder)
 
 
 def _check(inputs: dict[str, Path], delay: float | None, crs: str | None) -> None:
     """What can be refused before anything is written."""
     if not {"records", "picks"} & set(inputs):
-        raise VelanError("there is nothing to process; give refraction=FILES or picks=FILE")
+        raise VelanError("there is nothing to process; give refraction=FILES or picks=FILE, with every other parameter")
     if "records" not in inputs and ("spread" in inputs or delay is not None):
         raise VelanError("spread= and delay= describe records, not picks; give refraction= too, or leave them out")
     parse_crs(crs)
@@ -87,9 +92,7 @@ def _write_sconstruct(folder: Path, inputs: dict[str, Path], texts: dict[str, st
         raise VelanError(f"{folder} already holds {listed(foreign)}, which the build would replace; name a new folder")
     folder.mkdir(parents=True, exist_ok=True)
     for kind, name in clashes.items():
-        copies = (folder / f"own{number or ''}-{name}" for number in count())
-        inputs[kind] = next(copy for copy in copies if not copy.exists())
-        shutil.copyfile(folder / name, inputs[kind])
+        inputs[kind] = _copy_aside(folder / name)
         warn(f"the build makes its own {name}, so yours was copied to {inputs[kind]}; edit that from now on")
     fresh = compose({kind: _seen_from(folder, path) for kind, path in inputs.items()}, texts, delay)
     if script.exists() and is_edited(present := script.read_text("utf-8", errors="replace")):
@@ -102,6 +105,31 @@ def _write_sconstruct(folder: Path, inputs: dict[str, Path], texts: dict[str, st
         )
     with replacing(script) as temporary:
         temporary.write_text(fresh, "utf-8")
+
+
+def _copy_aside(file: Path) -> Path:
+    copies = (file.with_name(f"own{number or ''}-{file.name}") for number in count())
+    copy = next(copy for copy in copies if not copy.exists() or copy.read_bytes() == file.read_bytes())
+    return shutil.copyfile(file, copy)
+
+
+@contextmanager
+def _guarding_picks(folder: Path) -> Iterator[None]:
+    """Picks edited in place are hours of work, and a rebuild may replace them."""
+    picks, record = folder / "picks.csv", folder / ".picks.sha256"
+
+    def digest() -> str:
+        return hashlib.sha256(picks.read_bytes()).hexdigest() if picks.is_file() else ""
+
+    before = digest()
+    is_changed = bool(before) and record.is_file() and record.read_text() != before
+    if is_changed:
+        warn(f"{picks} was edited, and a rebuild may replace it; it is safe in {_copy_aside(picks)}, for picks=")
+    try:
+        yield
+    finally:
+        if not is_changed or digest() != before:
+            record.write_text(digest())
 
 
 def _seen_from(folder: Path, path: Path) -> str:

@@ -8,11 +8,14 @@ from velan.survey.recording import Survey
 
 FASTEST_ROCK = 8000.0
 SLOWEST_SOIL = 80.0
+SPEED_OF_SOUND = 340.0
 FEWEST_TO_JUDGE = 8
 
 
 def name_traces(geometry: Table, rows: Array) -> str:
     """Such as "channel 17 (11 shots), channel 3 (2004.dat)"."""
+    if "channel" not in geometry or "file" not in geometry:
+        return f"rows {listed(np.flatnonzero(rows) + 1)}"
     names = []
     for channel in np.unique(geometry["channel"][rows]):
         files = np.asarray(geometry["file"])[rows & (geometry["channel"] == channel)]
@@ -41,6 +44,8 @@ def check_survey(survey: Survey) -> None:
 
 def _doubt_positions(traces: Array, time: Axis, offsets: Array, receivers: Array, channels: Array) -> str:
     reach = np.abs(offsets)
+    if time.end <= 0:
+        return "the record ends before the shot; give delay= in seconds"
     if np.median(reach) > FASTEST_ROCK * max(time.end, time.step):
         return "the offsets are too long for any wave to arrive in the record; give the true positions in spread="
     nearness = _nearness(traces)

@@ -10,6 +10,7 @@ from velan.survey.plan import looks_geographic, path_lengths, project, to_metres
 
 PROJECTED = ("easting", "northing")
 GEOGRAPHIC = ("longitude", "latitude")
+STATION_COLUMNS = ("station", "distance", "elevation", *PROJECTED, *GEOGRAPHIC)
 
 
 @dataclass(frozen=True)
@@ -103,7 +104,18 @@ def line_from(table: Table) -> Line:
     if not is_derived:
         _check_distances(distances[mapped & placed], metres[placed[mapped]])
     values = np.column_stack([numbers(table, "elevation"), points])[placed]
-    return Line(*_merge_repeats(distances[placed], values, strict=not is_derived), geographic)
+    line = Line(*_merge_repeats(distances[placed], values, strict=not is_derived), geographic)
+    if not is_derived:
+        _doubt_ground(line, [name for name in table if name not in STATION_COLUMNS])
+    return line
+
+
+def _doubt_ground(line: Line, unknown: list[str]) -> None:
+    if unknown and not (line.is_levelled and line.is_mapped):
+        warn(f"the stations' columns {listed(unknown)} are not used; elevation, easting and northing would be")
+    along, heights = (values[np.isfinite(line.elevations)] for values in (line.distances, line.elevations))
+    if np.any(cliffs := np.abs(np.diff(heights)) > np.diff(along) + 1):
+        warn(f"the stations' ground is steeper than 45° after {listed(along[:-1][cliffs])} m; check those elevations")
 
 
 def _ends_as_stations(table: Table) -> Table:

@@ -14,7 +14,7 @@ from velan.velocity.lanes import add_size, load, over_root, ratio, store, zero
 from velan.velocity.moveout import EDGE
 
 HYPERBOLIC, LINEAR, GRADIENT = range(3)
-SEMBLANCE, ENERGYCC, STATCC, RAWCC, MEANAMP, NORMALISED_MEANAMP = range(6)
+SEMBLANCE, ENERGYCC, STATCC, RAWCC, MEANAMP, NORMALISED_MEANAMP, ABSMEAN, NORMALISED_ABSMEAN = range(8)
 ONE, HALF = np.float32(1), np.float32(0.5)
 
 compiled = njit(cache=True, nogil=True, error_model="numpy")
@@ -79,9 +79,11 @@ def _classic(measure: int, stacked: float, energy: float, fold: float) -> float:
 def _mean(
     measure: int, total: float, size: float, width: int, live: Array, fold: float, index: Array, out: int, samples: int
 ) -> float:
-    """From ΣΣf and ΣΣ|f|."""
+    """From ΣΣf, or Σt|Σx f| for absmean, and ΣΣ|f|."""
     if measure == MEANAMP:
         return ratio(total, width)
+    if measure == ABSMEAN:
+        return ratio(total, fold)
     present = zero(live)  # a lone trace always agrees with itself, so weigh by the share that is there
     for trace in range(len(index)):
         if 0 <= index[trace, out] < samples:
@@ -111,6 +113,8 @@ def scan_running(
                 value = _read(panel, trace, index[trace, out], fraction[trace, out])
                 first += value
                 second = add_size(second, value)
+            if measure >= ABSMEAN:
+                first = add_size(zero(panel), first)
         else:
             for trace in range(traces):
                 value = _read(panel, trace, index[trace, out], fraction[trace, out])
@@ -180,12 +184,47 @@ def scan_fixed(
         first = zero(panel)
         for place in range(width):
             value = load(work, 0, place)
-            first += value if measure >= MEANAMP else value * value
+            if measure >= ABSMEAN:
+                first = add_size(first, value)
+            else:
+                first += value if measure >= MEANAMP else value * value
         if measure >= MEANAMP:
             value = _mean(measure, first, second, width, live, load(fold, 0, 0), index, out, samples)
         else:
             value = _classic(measure, first, second, load(fold, 0, 0))
         store(result, 0, out, value)
+
+
+@compiled
+def scan_complex(
+    real: Array, imaginary: Array, fold: Array, index: Array, fraction: Array, nb: int, work: Array, result: Array
+) -> None:
+    """As statcc in `scan_fixed`, on analytic traces. `work` has four rows: the stack, and one trace's window."""
+    samples, width = real.shape[1] - 2, 2 * nb + 1
+    for out in range(index.shape[1]):
+        for place in range(width):
+            store(work, 0, place, zero(real))
+            store(work, 1, place, zero(real))
+        present = zero(real)
+        for trace in range(len(index)):
+            start, between = index[trace, out] - nb, fraction[trace, out]
+            low, high = max(0, -start), min(width, samples - start - (1 if between > 0 else 0))
+            own = zero(real)
+            for place in range(low, high):
+                x, y = _read(real, trace, start + place, between), _read(imaginary, trace, start + place, between)
+                store(work, 2, place, x)
+                store(work, 3, place, y)
+                own += x * x + y * y
+            scale = over_root(ONE, own)
+            for place in range(low, high):
+                for part in range(2):
+                    store(work, part, place, load(work, part, place) + load(work, part + 2, place) * scale)
+            present += own * scale * scale
+        stacked = zero(real)
+        for place in range(width):
+            x, y = load(work, 0, place), load(work, 1, place)
+            stacked += x * x + y * y
+        store(result, 0, out, _classic(STATCC, stacked, present, load(fold, 0, 0)))
 
 
 @compiled

@@ -99,10 +99,12 @@ def _divide(builder: Any, top: Any, bottom: Any) -> Any:
     return builder.select(builder.fcmp_ordered(">", bottom, nothing), builder.fdiv(top, bottom), nothing)
 
 
-# a/b and a/√b, which are 0 unless b is positive; and a + |b|.
+# a/b and a/√b, which are 0 unless b is positive; a + |b|; the lesser and the greater.
 ratio = _operation(_divide)
 over_root = _operation(lambda builder, top, bottom: _divide(builder, top, _function(builder, "sqrt", bottom)))
 add_size = _operation(lambda builder, total, value: builder.fadd(total, _function(builder, "fabs", value)))
+least = _operation(lambda builder, one, other: builder.select(builder.fcmp_ordered("<", one, other), one, other))
+most = _operation(lambda builder, one, other: builder.select(builder.fcmp_ordered(">", one, other), one, other))
 
 
 def _overload(symbols: tuple[Any, ...], emit: Callable[..., Any]) -> None:

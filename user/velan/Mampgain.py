@@ -1,0 +1,33 @@
+from pathlib import Path
+from typing import Annotated, Literal
+
+from velan.conditioning.gain import ampgain
+from velan.formats.rsf import read_rsf
+from velan.program.frame import program
+from velan.program.job import Job
+from velan.program.parameters import About
+from velan.program.records import change_traces
+
+
+@program("sfampgain", "< in.rsf kind= > out.rsf", "sfampgain < shots.rsf kind=agc window=0.04 > gained.rsf")
+def main(
+    job: Job,
+    *,
+    kind: Annotated[Literal["divergence", "power", "balance", "agc"], About("kind of gain")] = "divergence",
+    velocity: Annotated[Path | None, About("RSF velocities against time, for divergence; they are averaged")] = None,
+    power: Annotated[float, About("power of time", least=-9, most=9)] = 2.0,
+    window: Annotated[float | None, About("length of the agc window; by default a fifth of the trace", above=0)] = None,
+) -> None:
+    """Make up for the decay of amplitude with time.
+
+    Divergence multiplies by t·(v/v₀)², and power by a power of t. Balance brings each trace to an rms of
+    1, and agc each part of it; these two destroy true amplitudes, and the header says so with gain=.
+    """
+    speeds = read_rsf(velocity)[0] if velocity else None
+    if speeds is not None:
+        speeds = speeds.reshape(-1, speeds.shape[-1]).mean(axis=0)
+    change_traces(
+        job,
+        lambda data, time: ampgain(data, time, kind=kind, velocity=speeds, power=power, window=window),
+        {"gain": kind},
+    )

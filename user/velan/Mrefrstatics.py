@@ -1,0 +1,38 @@
+from pathlib import Path
+from typing import Annotated
+
+from velan.conditioning.statics import refrstatics
+from velan.program.frame import program
+from velan.program.job import Job
+from velan.program.parameters import About
+
+
+@program(
+    "sfrefrstatics",
+    "< shots.rsf geometry=geometry.csv refractor=refractor.csv > out.rsf",
+    "sfrefrstatics < shots.rsf geometry=geometry.csv refractor=refractor.csv statics=statics.csv > level.rsf",
+)
+def main(
+    job: Job,
+    *,
+    geometry: Annotated[Path, About("table with the positions of each trace")],
+    refractor: Annotated[Path | None, About("refractor table; without it only elevation is corrected")] = None,
+    layer: Annotated[
+        int | None, About("layer whose cover is replaced; by default the deepest dry one", least=1)
+    ] = None,
+    velocity: Annotated[float | None, About("replacement velocity; by default that layer's", above=0)] = None,
+    datum: Annotated[float | None, About("elevation of a level datum; by default the smoothed ground")] = None,
+    shift: Annotated[float, About("further time to take off every trace, such as the wavelet's delay")] = 0.0,
+    statics: Annotated[Path | None, About("table to write, with the datum and static of each station")] = None,
+) -> None:
+    """Apply elevation and refraction statics.
+
+    Traces are shifted as if source and receiver stood on the datum, and the slow layers near the
+    surface had the velocity of the layer under them.
+    """
+    traces, time = job.read_traces()
+    tables = job.read_table("geometry", geometry), job.optional_table("refractor", refractor)
+    result = refrstatics(traces, time, *tables, layer=layer, velocity=velocity, datum=datum, shift=shift)
+    if statics:
+        job.write_table(result.statics, statics)
+    job.write_traces(result.traces, time)

@@ -1,0 +1,1 @@
+"""Preparing traces for velocity analysis and stacking."""

@@ -1,0 +1,126 @@
+"""Finding dead, noisy and reversed traces by how they compare with their neighbours."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import ndimage
+
+from velan.arrays import Array, Axis, Table, as_traces, numbers
+from velan.diagnostics import VelanError, listed, note, warn
+from velan.survey.checks import name_traces
+from velan.survey.sort import offsets_of, require_placed, shots_of
+from velan.velocity.peaks import dominant_frequency
+
+# Traces are compared at this many samples a period, over at most this many periods.
+PERIOD, MOST_PERIODS = 8, 60
+FAINT, LOUD = 1 / 50, 8.0
+REVERSED_ALONE, REVERSED_THROUGHOUT, UNLIKE, ALIKE = -0.6, -0.3, 0.2, 0.55
+
+
+class Edited(NamedTuple):
+    """The traces, and their geometry with `live` updated and an `edit` column: dead, noisy, killed or reversed."""
+
+    traces: Array
+    geometry: Table
+
+
+def traceedit(
+    traces: ArrayLike,
+    time: Axis,
+    geometry: Table,
+    *,
+    kill: Sequence[int] = (),
+    flip: Sequence[int] = (),
+    auto: bool = True,
+) -> Edited:
+    """Zero the dead and noisy traces of shot records (traces × samples), and turn over the reversed ones.
+
+    Parameters
+    ----------
+    kill, flip : channels to zero, and to turn over, in every shot. So are the traces whose `live` is 0
+    auto : also search for such traces
+    """
+    data = as_traces(traces, time).reshape(-1, time.count).astype("f4")
+    placed = require_placed(geometry, len(data))
+    channels = numbers(geometry, "channel")
+    if strangers := sorted({*kill, *flip} - set(channels)):
+        raise VelanError(f"there is no channel {listed(strangers)}; check kill= and flip= against the geometry")
+    edits = np.full(len(data), "", object)
+    edits[np.isin(channels, flip)] = "reversed"
+    is_flat = ~np.isfinite(data).all(axis=1) | (data == data[:, :1]).all(axis=1)
+    edits[is_flat | (numbers(geometry, "live") == 0)] = "dead"
+    edits[np.isin(channels, kill)] = "killed"
+    if auto:
+        _search(data, time, geometry, placed & (edits == ""), edits)
+    live = np.isin(edits, ("", "reversed"))
+    if not live.any():
+        raise VelanError("every trace is dead or killed; check the records and kill=")
+    data[edits == "reversed"] *= -1
+    data[~live] = 0
+    actions = {"dead": "zeroed", "noisy": "zeroed", "killed": "zeroed", "reversed": "turned over"}
+    for edit, action in actions.items():
+        if np.any(rows := edits == edit):
+            is_asked = edit == "killed" or np.isin(channels[rows], flip).all()
+            (note if is_asked else warn)(f"{edit} traces, {action}: {name_traces(geometry, rows)}")
+    return Edited(data, geometry | {"live": live.astype(int), "edit": edits.astype(str)})
+
+
+def _search(data: Array, time: Axis, geometry: Table, usable: Array, edits: Array) -> None:
+    offsets, shots = offsets_of(geometry), shots_of(geometry)
+    likeness, around, loudness = np.full((3, len(data)), np.nan)
+    frequency = dominant_frequency(data[usable][:: max(usable.sum() // 200, 1)], time.step) if usable.any() else 0
+    period = max(1 / max(frequency, 4 / (time.count * time.step)), 3 * time.step)
+    times = np.arange(max(time.origin, min(0, time.end - 4 * period)), time.end, period / PERIOD)[
+        : PERIOD * MOST_PERIODS
+    ]
+    for shot in np.unique(shots[usable]):
+        for side in (offsets < 0, offsets >= 0):
+            rows = np.flatnonzero(usable & side & (shots == shot))
+            if len(rows) < 5:
+                continue
+            rows = rows[np.argsort(np.abs(offsets[rows]))]
+            record = np.array([np.interp(times, time.values, trace - trace.mean()) for trace in data[rows]])
+            likeness[rows] = _likeness(record, np.abs(offsets[rows]))
+            around[rows] = ndimage.median_filter(np.abs(likeness[rows]), 7, mode="mirror")
+            levels = np.log(record.std(axis=1) + 1e-300)
+            loudness[rows] = np.exp(levels - ndimage.median_filter(levels, 5, mode="nearest"))
+    is_reversed = likeness < REVERSED_ALONE
+    is_noisy = (np.abs(likeness) < UNLIKE) & (((around > ALIKE) & (loudness > 2)) | (loudness > LOUD))
+    # A fault in a channel or a geophone shows in shot after shot, so weaker signs will do.
+    for name in ("channel", "receiver_distance"):
+        keys = numbers(geometry, name)
+        for key in np.unique(keys[np.isfinite(likeness + keys)]):
+            rows = np.isfinite(likeness) & (keys == key)
+            is_reversed[rows] |= np.quantile(likeness[rows], 0.75) < REVERSED_THROUGHOUT and rows.sum() > 2
+            is_noisy[rows] |= (
+                np.median(np.abs(likeness[rows])) < UNLIKE and np.median(around[rows]) > ALIKE and rows.sum() > 2
+            )
+    edits[is_noisy] = "noisy"
+    edits[is_reversed] = "reversed"
+    edits[loudness < FAINT] = "dead"
+
+
+def _likeness(record: Array, offsets: Array) -> Array:
+    """Each trace's correlation with what its four nearest neighbours predict, along the dips that they agree on."""
+    window = 2 * PERIOD
+
+    def local(values: Array) -> Array:
+        return ndimage.uniform_filter1d(values, window, mode="constant")
+
+    energy = np.maximum(local(record**2), 0)
+    record = record / np.sqrt(energy + 1e-6 * energy.max(axis=1, keepdims=True) + 1e-300)
+    steps = (offsets - offsets[:, None]) / (np.median(np.diff(offsets)) or 1.0)
+    nearest = np.argsort(np.abs(steps) + 1e9 * np.eye(len(steps)), axis=1, kind="stable")[:, :4]
+    steps, count = np.take_along_axis(steps, nearest, 1), record.shape[1]
+    padded = np.pad(record, ((0, 0), (1, 1)))
+    best, agreement = np.zeros((2, *record.shape))
+    for dip in np.arange(-PERIOD // 2, 3 * PERIOD // 2 + 0.1, 0.5):
+        samples = np.clip(np.arange(count) + np.rint(dip * steps)[..., None].astype(int) + 1, 0, count + 1)
+        predicted = padded[nearest[..., None], samples].mean(axis=1)
+        coherence = local(predicted**2)
+        is_better = coherence > best
+        best[is_better], agreement[is_better] = coherence[is_better], local(predicted * record)[is_better]
+    weights = np.maximum(best - 0.5, 0) ** 2
+    return np.sum(weights * agreement / np.sqrt(np.maximum(best, 0.1)), axis=1) / (weights.sum(axis=1) + 0.05 * window)

@@ -1,0 +1,78 @@
+"""Filters by apparent velocity."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from velan.arrays import Array, Axis, finite_traces, usual_step
+from velan.diagnostics import VelanError, require_choice
+from velan.velocity.moveout import per_trace
+
+KINDS, PARTS = ("fan", "butterworth"), ("accepted", "rejected")
+
+
+def fanfilter(
+    data: ArrayLike,
+    time: Axis,
+    offsets: ArrayLike,
+    *,
+    positive: float | None = None,
+    negative: float | None = None,
+    kind: str = "fan",
+    taper: float = 0.3,
+    order: int = 4,
+    part: str = "accepted",
+    mask: ArrayLike | None = None,
+) -> Array:
+    """Remove slow, steep events from gathers (… × traces × samples), in the f-k domain.
+
+    Traces must be evenly spaced, but for gaps. Spatially aliased noise looks faster than it is, and passes.
+
+    Parameters
+    ----------
+    positive, negative : the slowest apparent velocity that passes, for events that come later and earlier as
+        signed offset rises; by default that side is left alone
+    kind : fan passes all that is faster, and stops all that is slower by the share `taper`. butterworth is the
+        smooth dip filter 1/(1 + (v/apparent velocity)^(2·order))
+    part : accepted, or the rejected rest
+    """
+    require_choice("kind", kind, KINDS)
+    require_choice("part", part, PARTS)
+    limits = [limit for limit in (positive, negative) if limit is not None]
+    if not limits or min(limits) <= 0 or not 0 < taper < 1 or order < 1:
+        raise VelanError(
+            "give the slowest velocity to pass, above 0, as velocity=, positive= or negative=; taper= is 0 to 1"
+        )
+    traces = finite_traces(data, time)
+    distances = per_trace(offsets, traces.shape[:-1], "offsets")
+    live = (per_trace(1 if mask is None else mask, traces.shape[:-1], "mask") != 0) & traces.any(axis=-1)
+    accepted = traces.astype("f4")
+    for gather in np.ndindex(traces.shape[:-2]):
+        rows = np.flatnonzero(live[gather])
+        if len(rows) < 3:
+            continue
+        places, spacing = _on_grid(distances[gather][rows])
+        width, length = (1 << int(np.ceil(np.log2(1.5 * count))) for count in (places.max() + 1, time.count))
+        frequencies = np.fft.rfftfreq(length, time.step)
+        slownesses = -np.fft.fftfreq(width, spacing)[:, None] / np.maximum(frequencies, 1e-6 * frequencies[1])
+        steepness = np.abs(slownesses) * np.where(slownesses > 0, positive or 0, negative or 0)
+        if kind == "fan":
+            response = np.cos(np.pi / 2 * np.clip((steepness - 1) * (1 - taper) / taper, 0, 1)) ** 2
+        else:
+            response = np.exp(-np.logaddexp(0, 2 * order * np.log(np.maximum(steepness, 1e-30))))
+        grid, present = np.zeros((width, len(frequencies)), complex), np.zeros((width, 1))
+        grid[places], present[places] = np.fft.rfft(traces[gather][rows], length), 1
+        passed, support = (np.fft.ifft(np.fft.fft(each, axis=0) * response, axis=0)[places] for each in (grid, present))
+        # Dividing by what the filter does to a flat event keeps reflections whole at the ends and beside gaps.
+        passed *= np.conj(support) / np.maximum(np.abs(support), 0.4) ** 2
+        accepted[gather][rows] = np.fft.irfft(passed)[:, : time.count]
+    return accepted if part == "accepted" else (traces - accepted).astype("f4")
+
+
+def _on_grid(offsets: Array) -> tuple[Array, float]:
+    order = np.argsort(offsets)
+    gaps = np.diff(offsets[order]) / (usual_step(offsets) or 1.0)
+    if np.any(gaps < 0.5) or np.median(np.abs(gaps - gaps.round())) > 0.15 or gaps.sum() > 20 * len(offsets):
+        raise VelanError("the traces are not evenly spaced in offset; filter shot records, before sorting by midpoint")
+    places = np.empty(len(offsets), int)
+    places[order] = np.cumsum(np.append(0, gaps.round()))
+    return places, float(np.ptp(offsets) / places.max())

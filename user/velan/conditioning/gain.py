@@ -1,0 +1,55 @@
+"""Gain."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from velan.arrays import Array, Axis, finite_traces
+from velan.diagnostics import VelanError, require_choice
+from velan.velocity.moveout import per_trace
+
+KINDS = ("divergence", "power", "balance", "agc")
+
+
+def ampgain(
+    data: ArrayLike,
+    time: Axis,
+    *,
+    kind: str = "divergence",
+    velocity: ArrayLike | None = None,
+    power: float = 2.0,
+    window: float | None = None,
+) -> Array:
+    """Scale traces (… × samples). Muted samples stay 0, and do not count towards a level.
+
+    divergence  by t·(v/v₀)², for spherical spreading. `velocity` has one value a sample; by default it is constant
+    power       by t to the `power`
+    balance     each trace to an rms of 1
+    agc         to an rms of 1 in a sliding `window`, by default a fifth of the trace. It destroys true amplitudes
+    """
+    require_choice("kind", kind, KINDS)
+    traces, times = finite_traces(data, time).astype(float), np.maximum(time.values, 0)
+    if kind == "divergence":
+        speeds = per_trace(1 if velocity is None else velocity, traces.shape, "velocity")
+        if np.any(speeds <= 0):
+            raise VelanError("the velocity is zero or negative; give one above 0")
+        gains = times * (speeds / speeds[..., :1]) ** 2
+    elif kind == "power":
+        gains = np.where(times > 0, np.where(times > 0, times, 1) ** power, float(power == 0))
+    elif kind == "balance":
+        gains = _inverse_rms(np.sum(traces**2, axis=-1, keepdims=True), np.sum(traces != 0, axis=-1, keepdims=True))
+    else:
+        from scipy import ndimage
+
+        half = min(round((time.count * time.step / 5 if window is None else window) / time.step / 2), time.count)
+        if half < 1:
+            raise VelanError(f"window={window:g} is under two samples; give a few periods of the signal")
+        # Summed directly, since a running sum would leave a loud event's rounding in the quiet after it.
+        taper = np.hanning(2 * half + 3)[1:-1]
+        gains = _inverse_rms(
+            *(ndimage.convolve1d(each, taper, mode="constant") for each in (traces**2, 1.0 * (traces != 0)))
+        )
+    return (traces * gains).astype("f4").reshape(np.shape(data))
+
+
+def _inverse_rms(energy: Array, count: Array) -> Array:
+    return np.sqrt(np.divide(count, energy, out=np.zeros_like(energy), where=energy > 0))

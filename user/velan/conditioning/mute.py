@@ -1,0 +1,59 @@
+"""Mutes with soft edges."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from velan.arrays import Array, Axis, finite_traces
+from velan.diagnostics import VelanError, require_choice
+from velan.survey.checks import SPEED_OF_SOUND
+from velan.velocity.moveout import per_trace
+
+KINDS = ("top", "bottom", "surgical", "air")
+
+
+def rampmute(
+    data: ArrayLike,
+    time: Axis,
+    offsets: ArrayLike,
+    *,
+    kind: str = "top",
+    t0: float = 0.0,
+    velocity: float | None = None,
+    x: Sequence[float] | None = None,
+    t: Sequence[float] | None = None,
+    width: float | None = None,
+    ramp: float | None = None,
+) -> Array:
+    """Zero part of each trace of gathers (… × traces × samples).
+
+    The edge is the line t0 + |offset|/velocity, or runs through the points (`x`, `t`) and straight on.
+
+    Parameters
+    ----------
+    kind : top mutes before the edge, and bottom after it. surgical mutes `width` after it. air is surgical
+        along 340 m/s, unless a velocity is given, and 10 ms wide
+    ramp : the time, outside the mute, over which the trace returns; by default ten samples
+    """
+    require_choice("kind", kind, KINDS)
+    traces = finite_traces(data, time)
+    reach = np.abs(per_trace(offsets, traces.shape[:-1], "offsets"))
+    if kind == "air":
+        velocity, width = velocity or SPEED_OF_SOUND, width or 0.01
+    if x is not None or t is not None:
+        along, times = (np.atleast_1d(np.asarray([] if each is None else each, float)) for each in (x, t))
+        if len(along) != len(times) or len(along) < 2 or np.any(np.diff(along) <= 0):
+            raise VelanError("x= and t= must be lists of one length, with two or more offsets in rising order")
+        segment = np.clip(np.searchsorted(along, reach) - 1, 0, len(along) - 2)
+        edges = times[segment] + (reach - along[segment]) * (np.diff(times) / np.diff(along))[segment]
+    elif velocity and velocity > 0:
+        edges = t0 + reach / velocity
+    else:
+        raise VelanError("the mute has no edge; give velocity= above 0 with t0=, or the points x= and t=")
+    if kind in ("surgical", "air") and not (width and width > 0):
+        raise VelanError("a surgical mute needs its length in time; give width= above 0")
+    after = time.values - edges[..., None]
+    outside = {"top": after, "bottom": -after}[kind] if kind in ("top", "bottom") else np.maximum(-after, after - width)
+    share = np.clip(outside / max(10 * time.step if ramp is None else ramp, 1e-6 * time.step), 0, 1)
+    return (traces * np.sin(np.pi / 2 * share) ** 2).astype("f4").reshape(np.shape(data))

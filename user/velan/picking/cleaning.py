@@ -1,0 +1,57 @@
+"""Taking off what hides an onset, without moving it."""
+
+import numpy as np
+from scipy import ndimage
+
+from velan.arrays import Array, Axis
+from velan.diagnostics import note
+from velan.picking.tracking import PERIOD
+from velan.survey.checks import SLOWEST_SOIL
+
+MAINS = (50.0, 60.0)
+FEWEST_CYCLES = 6
+
+
+def conditioned(traces: Array, time: Axis, offsets: Array, period: float) -> tuple[Array, Axis]:
+    """The part of the traces where a first break can be, without hiss or drift."""
+    latest = offsets.max() / SLOWEST_SOIL + 0.1 + 2 * period
+    first = int(np.clip((-3 * period - time.origin) / time.step, 0, time.count - PERIOD))
+    last = max(int((latest - time.origin) / time.step), first + PERIOD)
+    traces = ndimage.gaussian_filter1d(traces[:, first:last], period / 40 / time.step, mode="nearest")
+    traces -= traces[:, :1]
+    # The drift is estimated from the past alone, so that nothing leaks ahead of an onset.
+    memory = np.exp(-np.arange(int(4 * period / time.step)) * time.step / period)
+    size = traces.shape[1] + len(memory)
+    drift = np.fft.irfft(np.fft.rfft(traces, size) * np.fft.rfft(memory / memory.sum(), size), size)
+    traces -= drift[:, : traces.shape[1]]
+    return traces, Axis(traces.shape[1], time.origin + first * time.step, time.step)
+
+
+def without_hum(traces: Array, time: Axis, usable: Array) -> Array:
+    """Subtract mains hum from the traces whose quiet parts it fills. A notch would ring ahead of the onset."""
+    stride = max(int(0.002 / time.step), 1)
+    times = time.values[::stride][:500]
+    if np.ptp(times) < FEWEST_CYCLES / MAINS[0] or time.step > 0.004:
+        return traces
+    rows = np.flatnonzero(usable)
+    values = traces[rows, ::stride][:, :500].astype(float)
+    energy = ndimage.uniform_filter1d((values - np.median(values, axis=1, keepdims=True)) ** 2, 21)
+    quiet = np.maximum(np.quantile(energy, 0.15, axis=1, keepdims=True), 1e-12 * energy.max(axis=1, keepdims=True))
+    weights = np.minimum(quiet / np.maximum(energy, 1e-300), 1) ** 3
+    weights *= weights.sum(axis=1, keepdims=True) * stride * time.step > 1.5 / MAINS[0]
+    values -= np.sum(weights * values, axis=1, keepdims=True) / np.maximum(weights.sum(axis=1, keepdims=True), 1e-300)
+    frequencies = np.add.outer(MAINS, np.linspace(-0.3, 0.3, 13)).ravel()
+    sums = (weights * values) @ np.exp(-2j * np.pi * np.outer(times, frequencies))
+    amplitudes = 2 * sums / np.maximum(weights.sum(axis=1, keepdims=True), 1e-300)
+    shares = np.real(amplitudes * np.conj(sums)) / np.maximum(
+        np.sum(weights * values**2, axis=1, keepdims=True), 1e-300
+    )
+    best = np.argmax(np.sum(shares**2, axis=0))
+    if not np.any(humming := shares[:, best] > 0.6):
+        return traces
+    cleaned = traces.astype("f4")
+    cleaned[rows[humming]] -= np.real(
+        np.outer(amplitudes[humming, best], np.exp(2j * np.pi * frequencies[best] * time.values))
+    )
+    note(f"took mains hum of {frequencies[best]:.0f} Hz off {humming.sum()} of the traces")
+    return cleaned

@@ -1,0 +1,52 @@
+"""Programs that change traces but not their layout, and take either shot records or gathers."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+
+from velan.arrays import Array, Axis, numbers
+from velan.program.gathers import Gathers
+from velan.program.job import Job
+from velan.program.parameters import About
+from velan.survey.sort import offsets_of, require_placed, shots_of
+
+GeometryFile = Annotated[Path | None, About("geometry table, if the input is shot records as from sfshotread")]
+TRACES_IN_BLOCK = 512
+
+
+def change_traces(job: Job, change: Callable[[Array, Axis], Array], keys: Mapping[str, object] | None = None) -> None:
+    """For work on each trace alone."""
+    reader = job.open_rsf()
+    time = reader.time_axis()
+    output, count = job.create_rsf(reader.header.axes, keys=keys), reader.size // time.count
+    for start in range(0, count, TRACES_IN_BLOCK):
+        job.progress(start + 1, count, "trace")
+        output.write(change(reader.read(min(TRACES_IN_BLOCK, count - start), time.count), time))
+
+
+def change_gathers(
+    job: Job,
+    change: Callable[[Array, Axis, Array, Array], Array],
+    geometry: Path | None,
+    offset: Path | None,
+    mask: Path | None,
+    half: bool | None,
+) -> None:
+    """For work that needs offsets. `change` takes data, time axis, offsets and mask."""
+    if not geometry:
+        gathers = Gathers(job, offset, mask, half)
+        output = job.create_rsf(gathers.header.axes)
+        for block in gathers.blocks(0):
+            output.write(change(block.data, gathers.time, block.offsets, block.mask))
+        return
+    traces, time = job.read_traces()
+    table = job.read_table("geometry", geometry)
+    placed, shots, offsets = require_placed(table, len(traces)), shots_of(table), offsets_of(table)
+    traces, live = traces.astype("f4"), numbers(table, "live") != 0
+    for shot in np.unique(shots[placed]):
+        job.progress(shot + 1, shots.max() + 1, "shot")
+        rows = placed & (shots == shot)
+        traces[rows] = change(traces[rows], time, offsets[rows], live[rows])
+    job.write_traces(traces, time)

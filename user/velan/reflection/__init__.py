@@ -1,0 +1,1 @@
+"""From conditioned gathers to the depth of reflectors."""
