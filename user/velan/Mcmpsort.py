@@ -24,6 +24,7 @@ def main(
         float | None, About("width of a bin in m; by default the receiver spacing, half for midpoints", above=0)
     ] = None,
     combine: Annotated[int, About("odd number of neighbouring bins in a supergather", least=1, most=999)] = 1,
+    every: Annotated[int, About("keep one gather in so many", least=1)] = 1,
     offset: Annotated[Path | None, About("RSF file to write, with the signed full offset of each trace")] = None,
     mask: Annotated[Path | None, About("RSF file to write, with 1 for each live trace")] = None,
 ) -> None:
@@ -32,7 +33,7 @@ def main(
     The output is time × trace × gather. Gathers of low fold are padded with zeros, which the mask marks.
     """
     traces, time = job.read_traces()
-    order = sort_order(job.read_table("geometry", geometry), len(traces), by, step, combine)
+    order = sort_order(job.read_table("geometry", geometry), len(traces), by, step, combine, every)
     axes = [Axis(order.rows.shape[1], 1, 1, "Trace"), order.axis]
     if offset:
         job.create_rsf(axes, offset).write(order.offsets)

@@ -44,7 +44,8 @@ def main(
     dominant = frequency or header.number("dominant_frequency", 0)
     if 0 < header.number("window", 0) * dominant < 0.5:
         warn(
-            f"the scan's window is so short that each lobe of a wavelet is a peak; scan with window={1.5 / dominant:.2g}"
+            "the scan's window is so short that each lobe of a wavelet is a peak; "
+            f"scan with window={1.5 / dominant:.2g}"
         )
     count = reader.size // (time.count * speeds.count)
     places = further[0].values if len(further) == 1 else np.arange(count) + header.number("o3", 0)

@@ -13,7 +13,8 @@ from velan.program.parameters import About
     "sfshotsynth",
     "velocity= depth= shots= geometry=geometry.csv > shots.rsf",
     "sfshotsynth velocity=400,1700 depth=8 shots=-2,47,96 noise=0.05 geometry=geometry.csv > shots.rsf\n"
-    "sfshotsynth t0=0.06,0.12 velocity=800,1200 wavelet=ricker noise=0.5 > gather.rsf",
+    "sfshotsynth t0=0.06,0.12 velocity=800,1200 wavelet=ricker noise=0.5 > gather.rsf\n"
+    "sfshotsynth velocity=400,830,2040 depth=3.5,30 ns=48 roll=y x0=1 dx=1 frequency=120 groundroll=170 segy=line.sgy",
 )
 def main(
     job: Job,
@@ -23,6 +24,9 @@ def main(
     dip: Annotated[list[float] | None, About("dip of each boundary in degrees; positive deepens")] = None,
     slope: Annotated[float, About("slope of the ground in degrees; positive rises", least=-45, most=45)] = 0.0,
     shots: Annotated[list[float] | None, About("distance of each source; by default one at 0")] = None,
+    ns: Annotated[int, About("number of sources, ds apart, from each of shots", least=1)] = 1,
+    ds: Annotated[float | None, About("distance between those sources; by default dx")] = None,
+    roll: Annotated[bool, About("whether the spread moves with the source, so that x0 is an offset")] = False,
     t0: Annotated[list[float] | None, About("zero-offset time of each event, instead of layers")] = None,
     moveout: Annotated[
         list[Literal["hyperbolic", "linear", "gradient"]] | None, About("curve of each event, by default the first of")
@@ -43,13 +47,23 @@ def main(
     noise: Annotated[
         float, About("deviation of the noise, against an event of 1 or the weakest head wave", least=0)
     ] = 0.0,
+    groundroll: Annotated[list[float] | None, About("velocity of each surface wave", above=0)] = None,
+    groundroll_frequency: Annotated[
+        float | None, About("their frequency; by default a third of frequency", above=0)
+    ] = None,
+    groundroll_amplitude: Annotated[float, About("their size at the far offset, on the scale of noise")] = 10.0,
+    air: Annotated[float, About("size of the air wave at the far offset, on the scale of noise")] = 0.0,
+    statics: Annotated[float, About("deviation of a random delay at each place on the line", least=0)] = 0.0,
+    dead: Annotated[list[int] | None, About("dead channels")] = None,
+    flipped: Annotated[list[int] | None, About("channels of reversed polarity")] = None,
+    noisy: Annotated[list[int] | None, About("channels with only noise")] = None,
     seed: Annotated[int, About("seed of the noise", least=0)] = 1,
     geometry: Annotated[Path | None, About("table to write, with the positions of each trace")] = None,
     segy: Annotated[Path | None, About("SEG-Y file to write, instead of RSF on standard output")] = None,
 ) -> None:
     """Make shot records from plane layers, or gathers from a list of events.
 
-    With shots= or geometry= the output is time × trace, as from sfshotread. Otherwise it is
+    With shots=, ns= or geometry= the output is time × trace, as from sfshotread. Otherwise it is
     time × offset × gather, ready for sfcohscan. Ricker wavelets are centred on their arrival; the
     others start there.
     """
@@ -60,7 +74,7 @@ def main(
         time,
         receivers.values,
         velocity,
-        sources=(shots or [0.0]) * ng,
+        sources=[first + (dx if ds is None else ds) * step for first in shots or [0.0] for step in range(ns)] * ng,
         depth=depth or (),
         dip=dip or 0.0,
         slope=slope,
@@ -73,6 +87,15 @@ def main(
         duration=duration,
         noise=noise,
         seed=seed,
+        roll=roll,
+        groundroll=groundroll or (),
+        groundroll_frequency=groundroll_frequency,
+        groundroll_amplitude=groundroll_amplitude,
+        air=air,
+        statics=statics,
+        dead=dead or (),
+        flipped=flipped or (),
+        noisy=noisy or (),
     )
     if geometry:
         job.write_table(survey.geometry, geometry)
@@ -80,7 +103,7 @@ def main(
         from velan.formats.segy import write_segy
 
         write_segy(job.output_path(segy), survey)
-    elif shots or geometry:
+    elif shots or geometry or ns > 1:
         job.write_traces(survey.traces, time)
     else:
         job.create_rsf([time, receivers, Axis(ng, label="Gather")]).write(survey.traces)

@@ -1,23 +1,35 @@
-import sys
 from pathlib import Path
 from typing import Annotated, Literal
 
 from velan.arrays import Array, Axis, Table
-from velan.diagnostics import require_choice
-from velan.formats.files import path_of
+from velan.diagnostics import VelanError
 from velan.program.frame import program
 from velan.program.job import Job
 from velan.program.parameters import About
 
-FORMATS = ("pdf", "png", "svg")
-Kind = Literal["records", "peaklog", "contours", "track", "curves", "traveltimes", "plusminus", "section", "map"]
+Kind = Literal[
+    "records",
+    "peaklog",
+    "contours",
+    "track",
+    "curves",
+    "traveltimes",
+    "plusminus",
+    "section",
+    "map",
+    "stages",
+    "stack",
+    "fold",
+    "plan",
+]
 
 
 @program(
     "sfvelanplot",
-    "< input kind= > figure.pdf",
+    "[FILE…] < input kind= > figure.pdf",
     "sfvelanplot < shots.rsf kind=records geometry=geometry.csv picks=picks.csv > records.pdf\n"
     "sfvelanplot < spectra.rsf kind=curves threshold=mean gathers=3 > spectrum.png",
+    takes_files=True,
 )
 def main(
     job: Job,
@@ -28,6 +40,7 @@ def main(
     refractor: Annotated[Path | None, About("refractor table, whose layers are marked on spectra")] = None,
     watertable: Annotated[Path | None, About("watertable table, to mark on the section")] = None,
     boreholes: Annotated[Path | None, About("boreholes to mark on the map")] = None,
+    horizon: Annotated[Path | None, About("horizon table, to mark on a stack or on spectra")] = None,
     gathers: Annotated[list[int] | None, About("shots or spectra to draw, from 1; by default an even spread")] = None,
     threshold: Annotated[
         Literal["none", "mean", "high"], About("level under which a spectrum is hidden; high is (mean + maximum)/2")
@@ -40,17 +53,21 @@ def main(
 
     The input is traces for records; a spectrum for peaklog, contours, track and curves; the picks table
     for traveltimes; the refractor table for plusminus and section; and the watertable table for map.
+    Stack and fold draw a section, and plan the curves of sfsurveyplan. Stages draws one shot from each FILE.
     """
     from velan.plot.kinds import TABLE_OF, rendered, velanplot
 
-    target = path_of(sys.stdout.buffer)
-    suffix = target.suffix[1:].lower() if target else ""
-    form = job.keys.get("format") or ("pdf" if suffix in ("", "rsf") else suffix)
-    require_choice("format", form, FORMATS)
+    form = job.figure_format()
+    if job.files and kind != "stages":
+        raise VelanError(f"{job.files[0]} is not key=value; give the input with < file")
     data: Table | Array
     axes: list[Axis] = []
     if kind in TABLE_OF:
         data = job.read_table(TABLE_OF[kind])
+    elif kind == "stages":
+        readers = {Path(name).stem: job.open_rsf(Path(name)) for name in job.files}
+        data = {name: reader.read_all() for name, reader in readers.items()}
+        axes = [reader.time_axis() for reader in readers.values()][:1]
     else:
         reader = job.open_rsf()
         data, axes = reader.read_all(), reader.header.axes
@@ -63,6 +80,7 @@ def main(
         refractors=job.optional_table("refractor", refractor),
         watertable=job.optional_table("watertable", watertable),
         boreholes=job.optional_table("boreholes", boreholes),
+        horizons=job.optional_table("horizon", horizon),
         gathers=gathers,
         threshold=threshold,
         tmax=tmax,

@@ -5,6 +5,7 @@ from typing import Annotated
 from velan.diagnostics import VelanError
 from velan.program.frame import program
 from velan.program.job import Job
+from velan.program.logs import read_log
 from velan.program.parameters import About
 
 
@@ -30,7 +31,6 @@ def main(
     figures = {file.stem: file for file in files if file.suffix.lower() in (".pdf", ".png", ".svg")}
     if strangers := [file for file in files if file not in figures.values() and file.suffix != ".log"]:
         raise VelanError(f"{strangers[0]} is neither a figure nor a .log file; leave it out")
-    logs = [file.read_text("utf-8", errors="replace") for file in files if file not in figures.values()]
     with tempfile.TemporaryDirectory() as folder:
         made = Path(folder, "report.pdf")
         velanreport(
@@ -38,7 +38,7 @@ def main(
             job.read_table("watertable"),
             refractors=job.optional_table("refractor", refractor),
             figures=figures,
-            messages=[line for log in logs for line in log.splitlines()],
+            messages=[line for file in files if file.suffix == ".log" for line in read_log(file)],
             crs=crs,
         )
         job.output().write(made.read_bytes())

@@ -15,6 +15,7 @@ from velan.program.parameters import About
 def main(
     job: Job,
     *,
+    reflector: Annotated[Path | None, About("horizon table with depths, from sfdixdepth")] = None,
     stations: Annotated[Path | None, About("stations, geometry or picks table, for map coordinates")] = None,
     boreholes: Annotated[Path | None, About("table of measured water depths")] = None,
     review: Annotated[Path | None, About("table of a reviewer's decisions")] = None,
@@ -23,13 +24,15 @@ def main(
     vmin: Annotated[float, About("least velocity of saturated ground", above=0)] = SLOWEST,
     vmax: Annotated[float, About("greatest velocity of saturated ground", above=0)] = FASTEST,
 ) -> None:
-    """Decide which refractor, if any, is the water table.
+    """Decide which refractor or reflector, if any, is the water table.
 
     Velocity alone makes a refractor possible; it is water only near a borehole that agrees. Where no
-    refractor is water-like, the depth is left empty and the evidence column says why.
+    refractor is water-like, the depth is left empty and the evidence column says why. Depths from
+    refraction and reflection are combined by their errors, and flagged where they disagree.
     """
     table = watertable(
         job.read_table("refractor"),
+        reflectors=job.optional_table("horizon", reflector),
         stations=job.optional_table("stations", stations),
         boreholes=job.optional_table("boreholes", boreholes),
         review=job.optional_table("review", review),

@@ -68,38 +68,51 @@ def traceedit(
 
 
 def _search(data: Array, time: Axis, geometry: Table, usable: Array, edits: Array) -> None:
-    offsets, shots = offsets_of(geometry), shots_of(geometry)
-    likeness, around, loudness = np.full((3, len(data)), np.nan)
-    frequency = dominant_frequency(data[usable][:: max(usable.sum() // 200, 1)], time.step) if usable.any() else 0
+    if not usable.any():
+        return
+    frequency = dominant_frequency(data[usable][:: max(usable.sum() // 200, 1)], time.step)
     period = max(1 / max(frequency, 4 / (time.count * time.step)), 3 * time.step)
     times = np.arange(max(time.origin, min(0, time.end - 4 * period)), time.end, period / PERIOD)[
         : PERIOD * MOST_PERIODS
     ]
+    coarse = np.zeros((len(data), len(times)))
+    coarse[usable] = [np.interp(times, time.values, trace - trace.mean()) for trace in data[usable]]
+    likeness, around, loudness = _compare(coarse, geometry, usable)
+    is_reversed = (likeness < REVERSED_ALONE) | (_throughout(likeness, geometry, 0.75) < REVERSED_THROUGHOUT)
+    if is_reversed.any():  # until they are turned over, they make their neighbours look bad too
+        likeness, around, loudness = _compare(np.where(is_reversed[:, None], -coarse, coarse), geometry, usable)
+    stands_out = np.where(around > ALIKE, np.abs(likeness), 1)
+    is_noisy = ((stands_out < UNLIKE) & (loudness > 2)) | ((np.abs(likeness) < UNLIKE) & (loudness > LOUD))
+    edits[is_reversed] = "reversed"
+    edits[usable & (is_noisy | (_throughout(stands_out + 0 * likeness, geometry, 0.5) < UNLIKE))] = "noisy"
+    edits[loudness < FAINT] = "dead"
+
+
+def _compare(traces: Array, geometry: Table, usable: Array) -> Array:
+    """Each trace's likeness to its neighbours, theirs to one another, and its level over theirs."""
+    offsets, shots = offsets_of(geometry), shots_of(geometry)
+    likeness, around, loudness = result = np.full((3, len(traces)), np.nan)
     for shot in np.unique(shots[usable]):
         for side in (offsets < 0, offsets >= 0):
             rows = np.flatnonzero(usable & side & (shots == shot))
             if len(rows) < 5:
                 continue
             rows = rows[np.argsort(np.abs(offsets[rows]))]
-            record = np.array([np.interp(times, time.values, trace - trace.mean()) for trace in data[rows]])
-            likeness[rows] = _likeness(record, np.abs(offsets[rows]))
+            likeness[rows] = _likeness(traces[rows], np.abs(offsets[rows]))
             around[rows] = ndimage.median_filter(np.abs(likeness[rows]), 7, mode="mirror")
-            levels = np.log(record.std(axis=1) + 1e-300)
+            levels = np.log(traces[rows].std(axis=1) + 1e-300)
             loudness[rows] = np.exp(levels - ndimage.median_filter(levels, 5, mode="nearest"))
-    is_reversed = likeness < REVERSED_ALONE
-    is_noisy = (np.abs(likeness) < UNLIKE) & (((around > ALIKE) & (loudness > 2)) | (loudness > LOUD))
-    # A fault in a channel or a geophone shows in shot after shot, so weaker signs will do.
-    for name in ("channel", "receiver_distance"):
-        keys = numbers(geometry, name)
-        for key in np.unique(keys[np.isfinite(likeness + keys)]):
-            rows = np.isfinite(likeness) & (keys == key)
-            is_reversed[rows] |= np.quantile(likeness[rows], 0.75) < REVERSED_THROUGHOUT and rows.sum() > 2
-            is_noisy[rows] |= (
-                np.median(np.abs(likeness[rows])) < UNLIKE and np.median(around[rows]) > ALIKE and rows.sum() > 2
-            )
-    edits[is_noisy] = "noisy"
-    edits[is_reversed] = "reversed"
-    edits[loudness < FAINT] = "dead"
+    return result
+
+
+def _throughout(scores: Array, geometry: Table, share: float) -> Array:
+    """The lower of a quantile over the trace's channel and over its geophone, whose faults show in every shot."""
+    result = np.full(len(scores), np.inf)
+    for keys in (numbers(geometry, "channel"), numbers(geometry, "receiver_distance")):
+        for key in np.unique(keys[np.isfinite(scores + keys)]):
+            if np.sum(rows := np.isfinite(scores) & (keys == key)) > 2:
+                result[rows] = np.minimum(result[rows], np.quantile(scores[rows], share))
+    return result
 
 
 def _likeness(record: Array, offsets: Array) -> Array:

@@ -54,8 +54,10 @@ def refrstatics(
             f"the statics reach {np.abs(shifts).max():.3g} s, over half the record; check datum= and shift="
         )
     note(
-        f"statics of {1e3 * shifts.min():.1f} to {1e3 * shifts.max():.1f} ms, with {statics['velocity'][0]:.0f} m/s in place "
-        f"of {np.median(statics['weathering_depth']):.1f} m of slow ground, to a {'floating' if datum is None else 'level'} datum"
+        f"statics of {1e3 * shifts.min():.1f} to {1e3 * shifts.max():.1f} ms, "
+        f"with {statics['velocity'][0]:.0f} m/s in place "
+        f"of {np.median(statics['weathering_depth']):.1f} m of slow ground, "
+        f"to a {'floating' if datum is None else 'level'} datum"
     )
     return Corrected(advanced(data, shifts / time.step), statics)
 
@@ -77,11 +79,16 @@ def advanced(traces: Array, samples: Array) -> Array:
 def dry_layer(refractors: Table) -> tuple[int, float]:
     """The number and velocity of the deepest layer that is slower than saturated ground; else of the top one."""
     require_columns(refractors, "refractor", "distance", "layer", "depth", "velocity_above", "velocity")
-    found = 1, float(np.median(refractors["velocity_above"][refractors["layer"] == np.min(refractors["layer"])]))
-    for layer in np.unique(refractors["layer"]):
-        speed = float(np.median(refractors["velocity"][refractors["layer"] == layer]))
-        found = (int(layer), speed) if speed < SLOWEST else found
-    return found
+    dry = [int(layer) for layer in np.unique(refractors["layer"]) if _velocity_of(refractors, layer)[0] < SLOWEST]
+    return max(dry, default=1), _velocity_of(refractors, max(dry, default=1))[0]
+
+
+def _velocity_of(refractors: Table, layer: int) -> tuple[float, float]:
+    """A layer's usual velocity, and its error if the table has one."""
+    rows = refractors["layer"] == max(layer, 2)
+    if layer == 1:
+        return float(np.median(refractors["velocity_above"][rows])), np.nan
+    return float(np.median(refractors["velocity"][rows])), float(np.median(numbers(refractors, "velocity_error")[rows]))
 
 
 def statics_table(
@@ -94,11 +101,10 @@ def statics_table(
     if datum is not None and not line.is_levelled:
         raise VelanError("datum= needs the ground's elevation; give stations= to sfshotread")
     depth, vertical_time, error = np.zeros((3, len(along)))
+    measured = np.nan, np.nan
     if refractors is not None:
-        chosen, speed = dry_layer(refractors)
-        if layer not in (None, 1, *refractors["layer"]):
-            raise VelanError(f"the refractor table has no layer {layer}; give one that it has")
-        for number in range(2, (layer or chosen) + 1):
+        layer = layer or dry_layer(refractors)[0]
+        for number in range(2, layer + 1):
             table = select_rows(refractors, (refractors["layer"] == number) & np.isfinite(refractors["depth"]))
             if not len(table["layer"]):
                 raise VelanError(f"the refractor table has no depth for layer {number}; give a smaller layer=")
@@ -107,14 +113,9 @@ def statics_table(
                 np.interp(along, table["distance"], np.nan_to_num(numbers(table, name)))
                 for name in ("depth", "velocity_above", "depth_error")
             )
-            vertical_time, depth, speed = (
-                vertical_time + (bottom - depth) / above,
-                bottom,
-                float(np.median(table["velocity"])),
-            )
-        if layer == 1:
-            speed = float(np.median(refractors["velocity_above"][refractors["layer"] == np.min(refractors["layer"])]))
-        velocity = velocity or speed
+            vertical_time, depth = vertical_time + (bottom - depth) / above, bottom
+        measured = _velocity_of(refractors, layer)
+        velocity = velocity or measured[0]
     if not (velocity and velocity > 0):
         raise VelanError("the statics need a velocity; give refractor=, or velocity= for elevation alone")
     heights = np.nan_to_num(ground)
@@ -129,6 +130,8 @@ def statics_table(
         "velocity": np.full(len(along), round(velocity, 1)),
         "weathering_depth": depth.round(3),
         "weathering_velocity": slow.round(1),
+        "layer_velocity": np.full(len(along), round(measured[0], 1)),
+        "layer_velocity_error": np.full(len(along), round(measured[1], 1)),
     }
 
 

@@ -50,6 +50,7 @@ _MAP = ("easting", "northing", "longitude", "latitude")
 _ENDS = ("source_distance", "receiver_distance")
 _AT_ENDS = tuple(f"{end}_{name}" for end in ("source", "receiver") for name in ("elevation", *_MAP))
 _SHOT = _aliases(source_distance="source sx source_x shot_distance shot_x")
+_DEPTHS = ("depth", "depth_error", "velocity_above", "elevation", *_MAP)
 
 SCHEMAS = {
     # A geometry table serves as a stations table too.
@@ -85,6 +86,17 @@ SCHEMAS = {
         optional=(*_MAP, "elevation", "water_elevation", "velocity_above", "velocity_below", "porosity"),
         text=("line", "method", "interpretation", "evidence", "status"),
     ),
+    "statics": Schema(
+        needs=(("distance", "static_time", "velocity"),),
+        optional=("elevation", "datum", "static_time_error", "weathering_depth", "weathering_velocity",
+                  "layer_velocity", "layer_velocity_error"),
+    ),
+    # Events on supergathers, picks on a stack, and depths are one table at three stages.
+    "horizon": Schema(
+        needs=(("distance", "time"),),
+        optional=("horizon", "time_error", "velocity", "velocity_error", "stacking_velocity", "coherency", *_DEPTHS),
+    ),
+    "curves": Schema(needs=(("offset", "direct_time"),)),
     "boreholes": Schema(
         needs=(("name", "easting", "northing", "depth"), ("name", "longitude", "latitude", "depth")),
         optional=("elevation",),

@@ -23,7 +23,7 @@ TEXT_FORMATS = {"csv": format_csv, "sgt": pickfiles.format_sgt}
 def read_table(path: FileName, kind: str | None = None) -> Table:
     """Read CSV or other delimited text, an RSF table, .sgt or .vs into a dictionary of columns.
 
-    With `kind` (stations, spread, geometry, picks, refractor, watertable, boreholes, review or peaks),
+    With `kind`, such as stations, picks or boreholes, the table is checked, and
     the usual other names for its columns and units in their headings are understood.
     """
     with open(path, "rb") as stream:

@@ -29,6 +29,8 @@ def summarise(table: Table) -> tuple[str, str]:
         f"It lies {depths.min():.1f} to {depths.max():.1f} m down, at {rows.sum()} of {counted(len(rows), 'station')}"
     )
     detail += f", on a layer of {np.nanmedian(speeds):.0f} m/s." if np.isfinite(speeds).any() else "."
+    if clashes := sum("disagree" in words for words in np.asarray(table.get("evidence", [""] * len(rows)))[rows]):
+        detail += f" Refraction and reflection disagree at {counted(clashes, 'station')}."
     if confirmed:
         detail += f" A borehole confirms it at {counted(confirmed, 'station')}."
     if np.any(np.asarray(table["interpretation"]) == "unknown") and np.any(

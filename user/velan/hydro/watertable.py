@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from velan.arrays import Table, numbers, require_columns, row_count, select_rows
+from velan.arrays import Table, numbers, require_columns, select_rows
 from velan.diagnostics import VelanError, warn
 from velan.hydro.boreholes import weigh_boreholes
+from velan.hydro.reflector import BLANK, Verdict, with_reflector
 from velan.hydro.review import apply_review
 from velan.hydro.summary import is_water_like, summarise
 from velan.survey.crs import parse_crs, to_crs
@@ -15,8 +16,9 @@ SLOWEST, FASTEST = 1400.0, 2800.0
 
 
 def watertable(
-    refractors: Table,
+    refractors: Table | None,
     *,
+    reflectors: Table | None = None,
     stations: Table | None = None,
     boreholes: Table | None = None,
     review: Table | None = None,
@@ -33,34 +35,30 @@ def watertable(
 
     Parameters
     ----------
+    reflectors : from `dixdepth`. The clearest reflector under dry ground is a candidate too; where there are
+        two candidates, their depths are weighted by their errors
     stations : a stations, geometry or picks table, for map coordinates
     review : decisions that overrule the result
     crs : of the map. Longitude and latitude are put into it if it is projected
     vmin, vmax : the velocities of saturated ground
     """
-    require_columns(refractors, "refractor", "distance", "layer", "depth", "depth_error", "velocity_above", "velocity")
-    if (
-        not row_count(refractors)
-        or not np.isfinite(numbers(refractors, "distance") + numbers(refractors, "layer")).all()
-    ):
-        raise VelanError(
-            "the refractor table is empty, or has rows without distance or layer; make it with sfplusminus"
-        )
     if not 0 < vmin < vmax:
         raise VelanError(f"vmin={vmin:g} and vmax={vmax:g} leave no velocities between them; give vmin under vmax")
     system = parse_crs(crs)
-    distances = np.unique(numbers(refractors, "distance"))
-    refractors = select_rows(refractors, np.argsort(refractors["layer"], kind="stable"))
-    verdicts = [_judge(select_rows(refractors, refractors["distance"] == place), vmin, vmax) for place in distances]
+    ground = line_from(stations) if stations is not None else None
+    verdicts = _from_refractors(refractors, vmin, vmax) if refractors is not None else {}
+    if reflectors is not None:
+        verdicts = with_reflector(verdicts, reflectors, ground, vmin)
+    if not verdicts:
+        raise VelanError("there is neither a refractor nor a reflector to interpret; give a table with rows")
+    distances = np.array(sorted(verdicts))
     table: Table = {"line": np.full(len(distances), line), "distance": distances}
     table |= {name: np.full(len(distances), np.nan) for name in PROJECTED}
-    table |= {
-        name: np.array([row[name] for row in verdicts], object if isinstance(value, str) else float)
-        for name, value in verdicts[0].items()
-    }
-    if stations is not None:
-        ground = line_from(stations)
-        ground.warn_of_reach(distances)
+    for name, blank in BLANK.items():
+        table[name] = np.array([verdicts[place][name] for place in distances], object if blank == "" else float)
+    if ground:
+        if refractors is not None:
+            ground.warn_of_reach(numbers(refractors, "distance"))
         table["elevation"] = np.where(
             np.isnan(table["elevation"]), ground.elevation_at(distances).round(3), table["elevation"]
         )
@@ -81,7 +79,19 @@ def watertable(
     return table
 
 
-def _judge(layers: Table, vmin: float, vmax: float) -> dict[str, float | str]:
+def _from_refractors(refractors: Table, vmin: float, vmax: float) -> dict[float, Verdict]:
+    require_columns(refractors, "refractor", "distance", "layer", "depth", "depth_error", "velocity_above", "velocity")
+    distances = numbers(refractors, "distance")
+    if not np.isfinite(distances + numbers(refractors, "layer")).all():
+        raise VelanError("the refractor table has rows without distance or layer; make it with sfplusminus")
+    order = np.argsort(refractors["layer"], kind="stable")
+    return {
+        place: _judge(select_rows(refractors, order[distances[order] == place]), vmin, vmax)
+        for place in np.unique(distances)
+    }
+
+
+def _judge(layers: Table, vmin: float, vmax: float) -> Verdict:
     """One station's row, from its refractors in order of depth."""
     speeds, above, depths = (numbers(layers, name) for name in ("velocity", "velocity_above", "depth"))
     # Noise must not tip a refractor over the lower limit, since the next one down would take its place.
@@ -108,16 +118,14 @@ def _judge(layers: Table, vmin: float, vmax: float) -> dict[str, float | str]:
         interpretation = "possible"
         evidence = f"{found} suits saturated ground, but rock or clay can have that velocity too"
     is_candidate = interpretation == "possible"
-    return {
+    return BLANK | {
         "elevation": numbers(layers, "elevation")[row],
         "depth": depths[row] if is_candidate else np.nan,
         "depth_error": numbers(layers, "depth_error")[row] if is_candidate else np.nan,
-        "water_elevation": np.nan,
         "velocity_above": above[row],
         "velocity_below": speeds[row],
-        "porosity": np.nan,
+        "rock_depth": depths[row],
         "method": "refraction",
         "interpretation": interpretation,
         "evidence": evidence,
-        "status": "",
     }

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from velan.arrays import Array, Axis
-from velan.diagnostics import VelanError
+from velan.diagnostics import VelanError, listed
 from velan.modelling.layers import Layers
 from velan.modelling.wavelets import wavelet_at
+from velan.survey.checks import SPEED_OF_SOUND
 from velan.survey.recording import Survey
 from velan.velocity.moveout import per_trace, travel_time
 
@@ -33,6 +34,15 @@ def shotsynth(
     duration: float | None = None,
     noise: float = 0.0,
     seed: int = 1,
+    roll: bool = False,
+    groundroll: Numbers = (),
+    groundroll_frequency: float | None = None,
+    groundroll_amplitude: float = 10.0,
+    air: float = 0.0,
+    statics: float = 0.0,
+    dead: Sequence[int] = (),
+    flipped: Sequence[int] = (),
+    noisy: Sequence[int] = (),
 ) -> Survey:
     """Make a record for each source on the same receivers, and return (traces, time axis, geometry table).
 
@@ -50,11 +60,20 @@ def shotsynth(
     wavelet : impact, ricker or sine; `duration` is the length of the sine
     noise : the standard deviation of Gaussian noise, as a share of an event of amplitude 1, or of the
         weakest head wave
+    roll : whether the spread moves with the source, so that `receivers` are offsets
+    groundroll : velocities of surface waves, by default at a third of `frequency`
+    groundroll_amplitude, air : the size of each, and of the air wave, at the far offset, on the scale of `noise`
+    statics : the standard deviation of a random delay at each place on the line
+    dead, flipped, noisy : bad channels, counted from 1
     """
     stations, shots, speeds = (np.atleast_1d(np.asarray(values, float)) for values in (receivers, sources, velocity))
     if np.any(speeds <= 0) or not 0 < frequency * time.step < 0.5:
         raise VelanError("velocities must be more than 0 and frequency= under half the sampling rate; correct them")
     distances = np.repeat(shots, len(stations)), np.tile(stations, len(shots))
+    distances = distances[0], distances[1] + roll * distances[0]
+    channels = np.tile(np.arange(len(stations)) + 1, len(shots))
+    if strangers := sorted({*dead, *flipped, *noisy} - set(channels)):
+        raise VelanError(f"there is no channel {listed(strangers)}; give channels from 1 to {len(stations)}")
     ends = [np.column_stack([along, -along * np.tan(np.radians(slope))]) for along in distances]
     offsets = distances[1] - distances[0]
     if t0 is None:
@@ -64,18 +83,33 @@ def shotsynth(
         events = _listed_events(t0, speeds, moveout, k, amplitude, offsets)
     traces = np.zeros((len(offsets), time.count), "f4")
     random = np.random.default_rng(seed)
+    places, index = np.unique(np.round(distances, 3), return_inverse=True)
+    delays = np.random.default_rng([seed, 1]).normal(0, statics, len(places))[index.reshape(2, -1)].sum(axis=0)
+    waves = [(arrivals + delays, sizes, wavelet, frequency) for arrivals, sizes in events]
+    reach = np.abs(offsets)
+    nearness = 1.05 / (reach / max(reach.max(), 1e-9) + 0.05)
+    for speed in np.atleast_1d(groundroll):
+        waves.append(
+            (reach / speed, groundroll_amplitude * np.sqrt(nearness), "impact", groundroll_frequency or frequency / 3)
+        )
+    if air:
+        waves.append((reach / SPEED_OF_SOUND, air * nearness, "impact", min(3 * frequency, 0.25 / time.step)))
     for rows in np.split(np.arange(len(offsets)), len(shots)):
-        for arrivals, sizes in events:
+        for arrivals, sizes, shape, pitch in waves:
             lit = rows[np.isfinite(arrivals[rows])]
-            traces[lit] += sizes[lit, None] * wavelet_at(
-                time.values - arrivals[lit, None], wavelet, frequency, duration
-            )
+            traces[lit] += sizes[lit, None] * wavelet_at(time.values - arrivals[lit, None], shape, pitch, duration)
         if noise:
             traces[rows] += noise * random.standard_normal((len(rows), time.count), "f4")
+    hissing = np.isin(channels, noisy)
+    traces[hissing] = (
+        5 * traces[hissing].std(axis=1, keepdims=True) * random.standard_normal((hissing.sum(), time.count))
+    )
+    traces[np.isin(channels, flipped)] *= -1
+    traces[np.isin(channels, dead)] = 0
     geometry = {
         "file": np.full(len(offsets), "synthetic"),
         "shot": np.repeat(np.arange(len(shots)) + 1, len(stations)),
-        "channel": np.tile(np.arange(len(stations)) + 1, len(shots)),
+        "channel": channels,
         "source_distance": distances[0],
         "receiver_distance": distances[1],
         "offset": offsets,

@@ -15,6 +15,8 @@ SIGNAL = (LAGS >= 0) & (LAGS < 0.6)
 NEIGHBOURS = 3
 # A trace this far above its noise is read alone.
 CLEAN = 15.0
+# A first swing rises more slowly than it falls, so it lasts less than twice its rise.
+SWING_IN_RISES = 1.6
 
 
 class Onsets(NamedTuple):
@@ -63,6 +65,17 @@ def find_onsets(traces: Array, time: Axis, rough: Array, period: float, sign: fl
     rises = (peaks - starts) * period
     errors = np.sqrt((np.maximum(rises, period / 8) / strengths) ** 2 + (rises / 10) ** 2 + time.step**2 / 4)
     return Onsets(times, errors, strengths, _gains(traces, time, times, period), likeness, signs, rises)
+
+
+def with_first_swing(onsets: Onsets, usual_sign: float) -> Onsets:
+    """A noisy trace that breaks the wrong way has lost a small first swing; cleaner traces show how long it is."""
+    usual = np.flatnonzero((onsets.signs == usual_sign) & (onsets.strengths >= CLEAN / 2))
+    lost = (onsets.signs == -usual_sign) & (onsets.strengths < 2 * CLEAN)
+    if len(usual) < 4 or not lost.any():
+        return onsets
+    nearest = usual[np.argsort(np.abs(np.arange(len(lost))[:, None] - usual), axis=1, kind="stable")[:, :5]]
+    lengths = lost * SWING_IN_RISES * np.median(onsets.rises[nearest], axis=1)
+    return onsets._replace(times=onsets.times - lengths, errors=np.hypot(onsets.errors, lengths / 4))
 
 
 def _cut(traces: Array, time: Axis, centres: Array, period: float) -> tuple[Array, Array]:

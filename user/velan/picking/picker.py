@@ -10,7 +10,7 @@ from velan.diagnostics import note
 from velan.picking import tracking
 from velan.picking.agreement import expected_times, latest_times, neighbours_say
 from velan.picking.cleaning import conditioned
-from velan.picking.onsets import Onsets, find_onsets
+from velan.picking.onsets import Onsets, find_onsets, with_first_swing
 from velan.survey.checks import FASTEST_ROCK, SPEED_OF_SOUND
 from velan.survey.sort import offsets_of, shots_of
 from velan.velocity.peaks import dominant_frequency
@@ -106,6 +106,7 @@ class Picker:
                 width = max(period / 4, 2 * guide[1])
                 scores += 0.5 * np.exp(-0.5 * ((times - guide[0][rows, None]) / width) ** 2)
             found[:, rows] = find_onsets(traces, time, tracking.best_path(scores, times, offsets), period, sign)
+            found[:, rows] = with_first_swing(Onsets(*found[:, rows]), sign)
         return Onsets(*found)
 
     def _find_reversed(self, onsets: Onsets) -> None:

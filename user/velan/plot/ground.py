@@ -29,14 +29,23 @@ def plot_section(refractors: Table, watertable: Table | None) -> Figure:
     tops = [ground, *(ground - np.interp(along, layer["distance"], layer["depth"]) for layer in layers)]
     errors = [2 * np.interp(along, layer["distance"], layer["depth_error"]) for layer in layers]
     lowest = np.nanmin(tops[-1] - np.nan_to_num(errors[-1])) if layers else ground.min() - np.ptp(along) / 5
+    if watertable is not None:
+        beneath = np.interp(watertable["distance"], along, ground) - watertable["depth"]
+        lowest = np.nanmin([lowest, *(beneath - 2 * np.nan_to_num(watertable["depth_error"]))])
     floor = lowest - 0.25 * (ground.max() - lowest)
+    # The deepest layer's velocity is that of its top, so its label stays above any reflector within it.
+    below = beneath[beneath < tops[-1].min() - 0.2 * (ground.max() - floor)] if watertable is not None else np.zeros(0)
     halo = [withStroke(linewidth=2.5, foreground="white")]
     middle = np.argmin(np.abs(along - along.mean()))
     for index, (top, bottom, speed) in enumerate(
         zip(tops, [*tops[1:], np.full(len(along), floor)], speeds, strict=True)
     ):
         panel.fill_between(along, top, bottom, color=FILLS[index % 4], linewidth=0)
-        height = (top[middle] + bottom[middle]) / 2 if index < len(layers) or not layers else (lowest + floor) / 2
+        height = (
+            (top[middle] + bottom[middle]) / 2
+            if index < len(layers)
+            else (top[middle] + np.max(below, initial=floor)) / 2
+        )
         panel.text(
             along[middle],
             height,
@@ -86,6 +95,17 @@ def plot_section(refractors: Table, watertable: Table | None) -> Figure:
 def _mark_water(panel: Axes, table: Table, ground: Array) -> None:
     standing, confirmed = is_water_like(table), table["interpretation"] == "water"
     levels, size = ground - table["depth"], np.clip(200 / row_count(table), 2.5, 5)
+    if np.any(reflected := np.char.find(np.asarray(table.get("method", table["line"]), str), "reflection") >= 0):
+        reach = np.where(reflected, 2 * table["depth_error"], np.nan)
+        panel.fill_between(
+            table["distance"],
+            levels - reach,
+            levels + reach,
+            color=WATER,
+            alpha=0.2,
+            linewidth=0,
+            label="with reflection, two deviations",
+        )
     edited = table.get("status", table["interpretation"]) == "edited"
     for rows, label, face in (
         (standing & confirmed & ~edited, "water table", WATER),

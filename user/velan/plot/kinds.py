@@ -10,16 +10,23 @@ from numpy.typing import ArrayLike
 
 from velan.arrays import Array, Axis, Table, as_traces, require_columns, row_count
 from velan.diagnostics import VelanError, require_choice
-from velan.plot import ground, records, spectra, times
+from velan.plot import ground, records, spectra, stacks, times
 from velan.plot.style import styled
-from velan.survey.sort import shots_of
+from velan.survey.sort import offsets_of, shots_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 DISPLAYS = ("peaklog", "contours", "track", "curves")
-TABLE_OF = {"traveltimes": "picks", "plusminus": "refractor", "section": "refractor", "map": "watertable"}
-KINDS = ("records", *DISPLAYS, *TABLE_OF)
+TABLE_OF = {
+    "traveltimes": "picks",
+    "plusminus": "refractor",
+    "section": "refractor",
+    "map": "watertable",
+    "plan": "curves",
+}
+AXES_NEEDED = {"records": 1, "stages": 1} | dict.fromkeys((*DISPLAYS, "stack", "fold"), 2)
+KINDS = (*AXES_NEEDED, *TABLE_OF)
 MOST_SPECTRA = 4
 
 
@@ -33,6 +40,7 @@ def velanplot(
     refractors: Table | None = None,
     watertable: Table | None = None,
     boreholes: Table | None = None,
+    horizons: Table | None = None,
     gathers: Sequence[int] | None = None,
     threshold: str = "none",
     tmax: float | None = None,
@@ -42,7 +50,10 @@ def velanplot(
 
     kind                              data                                    also takes
     records                           traces × samples                        geometry, picks, gathers, tmax
-    peaklog, contours, track, curves  … × velocities × times                  threshold, refractors, gathers, tmax
+    peaklog, contours, track, curves  … × velocities × times                  threshold, refractors, horizons, gathers
+    stages                            traces × samples by the step's name     geometry, gathers
+    stack, fold                       a section, in time or depth             horizons
+    plan                              the curves of `surveyplan`
     traveltimes                       the picks table, modelled or not
     plusminus, section                the refractor table                     watertable
     map                               the watertable table                    boreholes
@@ -55,30 +66,26 @@ def velanplot(
     """
     require_choice("kind", kind, KINDS)
     require_choice("threshold", threshold, spectra.THRESHOLDS)
-    if isinstance(data, dict) != (kind in TABLE_OF) or (
-        not isinstance(data, dict) and len(axes) < 1 + (kind in DISPLAYS)
-    ):
-        raise VelanError(
-            f"kind={kind} draws {f'the {TABLE_OF[kind]} table' if kind in TABLE_OF else 'an array with its axes'}; "
-            "give that"
-        )
+    if isinstance(data, dict) != (kind in (*TABLE_OF, "stages")) or len(axes) < AXES_NEEDED.get(kind, 0):
+        wanted = f"the {TABLE_OF[kind]} table" if kind in TABLE_OF else "an array with its axes"
+        raise VelanError(f"kind={kind} draws {wanted}; give that")
     if tmax is not None and axes and not tmax >= axes[0].origin + axes[0].step:
         raise VelanError(f"tmax={tmax:g} is before the data begins; give a later time")
     with styled():
-        if isinstance(data, dict):
+        if isinstance(data, dict) and kind == "stages":
+            figure = _plot_stages(data, axes[0], geometry, gathers)
+        elif isinstance(data, dict):
             figure = _plot_table(kind, data, watertable, boreholes)
         elif kind == "records":
-            traces = as_traces(data, axes[0]).reshape(-1, axes[0].count)
-            geometry = geometry or _geometry_of(len(traces), axes)
-            if row_count(geometry) != len(traces):
-                raise VelanError(
-                    f"the geometry has {row_count(geometry)} rows for {len(traces)} traces; give their own"
-                )
-            channels = np.bincount(shots_of(geometry))
-            shots = _chosen(gathers, len(channels), records.MOST_RECORDS // (1 if channels.max() <= 32 else 2))
-            figure = records.plot_records(traces, axes[0], geometry, picks, shots, tmax)
+            figure = _plot_records(as_traces(data, axes[0]), axes, geometry, picks, gathers, tmax)
+        elif kind in DISPLAYS:
+            figure = _plot_spectra(kind, np.asarray(data), axes, gathers, threshold, tmax, refractors, horizons)
+        elif np.shape(np.squeeze(data)) != (axes[1].count, axes[0].count):
+            raise VelanError(f"kind={kind} draws a section of two axes; stack the gathers with sftrimstack")
+        elif kind == "fold":
+            figure = stacks.plot_fold(np.squeeze(data), axes[1])
         else:
-            figure = _plot_spectra(kind, np.asarray(data), axes, gathers, threshold, tmax, refractors)
+            figure = stacks.plot_stack(np.squeeze(data), axes[0], axes[1], horizons)
         if title:
             figure.suptitle(title)
     return figure
@@ -93,6 +100,35 @@ def rendered(figure: "Figure", form: str) -> bytes:
     return stream.getvalue()
 
 
+def _plot_records(
+    data: Array,
+    axes: Sequence[Axis],
+    geometry: Table | None,
+    picks: Table | None,
+    gathers: Sequence[int] | None,
+    tmax: float | None,
+) -> "Figure":
+    traces = data.reshape(-1, axes[0].count)
+    geometry = geometry or _geometry_of(len(traces), axes)
+    if row_count(geometry) != len(traces):
+        raise VelanError(f"the geometry has {row_count(geometry)} rows for {len(traces)} traces; give their own")
+    channels = np.bincount(shots_of(geometry))
+    shots = _chosen(gathers, len(channels), records.MOST_RECORDS // (1 if channels.max() <= 32 else 2))
+    return records.plot_records(traces, axes[0], geometry, picks, shots, tmax)
+
+
+def _plot_stages(stages: Table, time: Axis, geometry: Table | None, gathers: Sequence[int] | None) -> "Figure":
+    if (
+        not stages
+        or geometry is None
+        or any(np.shape(each) != (row_count(geometry), time.count) for each in stages.values())
+    ):
+        raise VelanError("kind=stages draws files of the same shot records; name them, and give their geometry=")
+    shots = shots_of(geometry)
+    rows = shots == _chosen(gathers or [shots.max() // 2 + 1], shots.max() + 1, 1)[0]
+    return stacks.plot_stages({name: each[rows] for name, each in stages.items()}, time, offsets_of(geometry)[rows])
+
+
 def _plot_table(kind: str, table: Table, watertable: Table | None, boreholes: Table | None) -> "Figure":
     from velan.formats.schemas import SCHEMAS
 
@@ -101,6 +137,8 @@ def _plot_table(kind: str, table: Table, watertable: Table | None, boreholes: Ta
         raise VelanError(f"the {TABLE_OF[kind]} table has no rows; check the step that made it")
     if kind == "section":
         return ground.plot_section(table, watertable)
+    if kind == "plan":
+        return stacks.plot_plan(table)
     if kind == "map":
         return ground.plot_map(table, boreholes)
     return times.plot_travel_times(table) if kind == "traveltimes" else times.plot_plus_minus(table)
@@ -114,6 +152,7 @@ def _plot_spectra(
     threshold: str,
     tmax: float | None,
     refractors: Table | None,
+    horizons: Table | None,
 ) -> "Figure":
     time, velocity = axes[:2]
     if velocity.label.lower() in ("trace", "offset") or data.size % (time.count * velocity.count):
@@ -122,10 +161,13 @@ def _plot_spectra(
     if tmax is not None:
         time = replace(time, count=int(np.sum(time.values <= tmax)))
     rows = _chosen(gathers, len(cube), MOST_SPECTRA)
+    if horizons is not None and not gathers and len(cube) > MOST_SPECTRA + 2:  # the ends of a line have little fold
+        rows = np.linspace(0, len(cube) - 1, MOST_SPECTRA + 2)[1:-1].round().astype(int)
     place = axes[2] if len(axes) == 3 else Axis(len(cube), 1)
     titles = [f"{place.label or 'Gather'} {place.values[row]:g} {place.unit}" * (len(cube) > 1) for row in rows]
+    marks = [spectra.marks_of(refractors, horizons, place.values[row]) for row in rows]
     return spectra.plot_spectra(
-        kind, np.nan_to_num(cube[rows, :, : time.count]), time, velocity, titles, threshold, refractors
+        kind, np.nan_to_num(cube[rows, :, : time.count]), time, velocity, titles, threshold, marks
     )
 
 

@@ -1,5 +1,7 @@
 """The four displays of a velocity spectrum."""
 
+from typing import NamedTuple
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
@@ -10,6 +12,12 @@ from velan.plot.style import GREY, INK, PICK, WATER, legend_below, new_figure
 
 THRESHOLDS = ("none", "mean", "high")
 MOST_CURVES = 40
+
+
+class Marks(NamedTuple):
+    velocities: Array
+    times: Array
+    label: str
 
 
 def threshold_of(spectrum: Array, threshold: str) -> float:
@@ -25,15 +33,15 @@ def plot_spectra(
     velocity: Axis,
     titles: list[str],
     threshold: str,
-    refractors: Table | None,
+    marks: list[Marks],
 ) -> Figure:
     """`spectra` is gathers × velocities × times, with a title for each gather."""
     columns = min(len(spectra), 2)
     rows = -(-len(spectra) // columns)
     figure = new_figure(4.6 if len(spectra) == 1 else min(3.1 * rows + 0.3, 9))
     frames = figure.subfigures(rows, columns, squeeze=False).ravel()
-    for frame, spectrum, title in zip(frames, spectra, titles, strict=False):
-        _draw(frame, display, spectrum, time, velocity, threshold, refractors).set_title(title)
+    for frame, spectrum, title, circles in zip(frames, spectra, titles, marks, strict=False):
+        _draw(frame, display, spectrum, time, velocity, threshold, circles).set_title(title)
     legend_below(figure)
     return figure
 
@@ -45,7 +53,7 @@ def _draw(
     time: Axis,
     velocity: Axis,
     threshold: str,
-    refractors: Table | None,
+    marks: Marks,
 ) -> Axes:
     level, peaks = threshold_of(spectrum, threshold), spectrum.max(axis=0)
     if display == "peaklog":
@@ -80,8 +88,8 @@ def _draw(
             height = np.maximum(curve - level, 0) / ((spectrum.max() - level) or 1) * 2.5 * len(window) * time.step
             panel.fill_between(velocity.values, base, base - height, color=WATER, alpha=0.25, linewidth=0)
             panel.plot(velocity.values, base - height, color=INK, linewidth=0.4)
-    if refractors is not None:
-        _mark_layers(panel, refractors)
+    if len(marks.times):
+        panel.plot(*marks[:2], "o", color=PICK, fillstyle="none", markersize=8, markeredgewidth=1.3, label=marks.label)
     panel.set(xlabel=_label(velocity, "Velocity"), ylabel=_label(time, "Time"))
     panel.set(xlim=(velocity.origin, velocity.end + 1e-9), ylim=(time.end + 1e-12, time.origin))
     if velocity.end > 10 * velocity.origin > 0:  # soil and rock on one axis
@@ -94,22 +102,20 @@ def _draw(
     return panel
 
 
-def _mark_layers(panel: Axes, refractors: Table) -> None:
+def marks_of(refractors: Table | None, horizons: Table | None, place: float) -> Marks:
+    """What was found, to circle on the spectrum at this distance."""
+    if horizons is not None:
+        rows = np.abs(horizons["distance"] - place) < 0.01
+        return Marks(numbers(horizons, "stacking_velocity")[rows], horizons["time"][rows], "reflections")
+    if refractors is None:
+        return Marks(np.zeros(0), np.zeros(0), "")
     layers = [refractors["layer"] == layer for layer in np.unique(refractors["layer"])]
-    speeds = [
-        np.median(refractors["velocity_above"][layers[0]]),
-        *(np.median(refractors["velocity"][rows]) for rows in layers),
-    ]
-    intercepts = [0.0, *(np.median(numbers(refractors, "plus_time")[rows]) for rows in layers)]
-    panel.plot(
-        speeds,
-        intercepts,
-        "o",
-        color=PICK,
-        fillstyle="none",
-        markersize=8,
-        markeredgewidth=1.3,
-        label="layers found from the first breaks",
+    speeds = [refractors["velocity_above"][layers[0]], *(refractors["velocity"][rows] for rows in layers)]
+    intercepts = [np.zeros(1), *(numbers(refractors, "plus_time")[rows] for rows in layers)]
+    return Marks(
+        np.array([*map(np.median, speeds)]),
+        np.array([*map(np.median, intercepts)]),
+        "layers found from the first breaks",
     )
 
 

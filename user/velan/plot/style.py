@@ -48,7 +48,10 @@ def legend_below(figure: Figure, columns: int = 5) -> None:
     }
     if entries:
         figure.legend(
-            entries.values(), entries, loc="outside lower center", ncols=columns if len(entries) <= columns else 4
+            entries.values(),
+            entries,
+            loc="outside lower center",
+            ncols=columns if sum(len(label) + 8 for label in entries) < 125 else 3,
         )
 
 

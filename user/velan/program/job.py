@@ -86,6 +86,14 @@ class Job:
     def write_traces(self, traces: Array, time_axis: Axis) -> None:
         self.create_rsf([time_axis, Axis(len(traces), 1, 1, "Trace")]).write(traces)
 
+    def figure_format(self) -> str:
+        """By format=, or else by the name of the file that standard output goes to."""
+        target = path_of(sys.stdout.buffer)
+        form = self.keys.get("format") or (target.suffix[1:].lower() if target else "")
+        form = "pdf" if form in ("", "rsf") else form
+        require_choice("format", form, ("pdf", "png", "svg"))
+        return form
+
     def output_path(self, path: Path) -> Path:
         """Where to write a file that takes its name only if the program succeeds."""
         self._refuse_input_as_output(path)

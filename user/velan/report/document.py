@@ -34,6 +34,11 @@ CAPTIONS = {
     "traveltimes": (
         "First breaks, coloured by the layer that they are assigned to, with the times that the layers predict."
     ),
+    "depth-section": "The stacked reflection section against depth below the ground, with the picked reflectors.",
+    "stack": "The stacked reflection section against time from the datum. Only a picked event has passed the checks.",
+    "fold": "The number of traces in the stack. Trust the section least where it is low.",
+    "semblance": "Trimmed semblance of supergathers along the line. Circles mark the peaks taken as reflections.",
+    "stages": "The middle shot of the reflection line after each step, with every trace at its own scale.",
     "plusminus": "Plus and minus times of each refractor, from all pairs of shots.",
 }
 WARNING = "warning: "

@@ -2,7 +2,7 @@
 #let blue = rgb("#0072b2")
 #let grey = luma(110)
 
-#set document(title: "Seismic refraction survey: " + data.line, date: none)
+#set document(title: "Seismic survey: " + data.line, date: none)
 #set text(font: "DejaVu Sans", size: 9pt, lang: "en")
 #set par(leading: 0.65em)
 #set page(
@@ -28,7 +28,7 @@
   ..cells.slice(1).flatten(),
 ))
 
-#text(fill: grey)[Seismic refraction survey]
+#text(fill: grey)[Seismic survey]
 #v(-0.5em)
 #text(size: 19pt, weight: "bold", data.line)
 #v(-0.6em)
@@ -50,7 +50,7 @@ Depths are below the ground, and ± is one standard deviation. It covers the pic
 rival layering named above. It does not cover a layer too thin or too slow to arrive first, which refraction
 cannot see; the processing notes say how thick one could be.
 
-*Water* means that velocity and a borehole agree. *Possible* means velocity alone. *Rock* is too fast for
+*Water* means that velocity and a borehole agree. *Possible* means seismic evidence alone. *Rock* is too fast for
 saturated sediment. *Unknown* means that the evidence is lacking or conflicts.
 
 #for item in leading.slice(calc.min(1, leading.len())) [

@@ -9,7 +9,7 @@ from pathlib import Path
 from velan.diagnostics import VelanError
 from velan.velocity.scan import thread_count
 
-RESULTS = ("refractor.csv", "watertable.csv", "survey.gpkg", "report.pdf")
+RESULTS = ("refractor.csv", "reflector.csv", "watertable.csv", "survey.gpkg", "report.pdf")
 
 
 def build(folder: Path) -> list[str]:

@@ -16,18 +16,20 @@ from velan.formats.tables import read_table
 from velan.hydro.summary import summarise
 from velan.program.frame import program
 from velan.program.job import Job
+from velan.program.logs import read_log
 from velan.program.parameters import About
 from velan.run.build import RESULTS, build
-from velan.run.sconstruct import compose, has_same_origin, is_edited
+from velan.run.inspection import RECORDS, described_by_spread, reflection_settings
+from velan.run.sconstruct import compose, has_same_origin, is_edited, logs_of
 from velan.survey.crs import parse_crs
 
 MADE = ("picks.csv", "modelled.csv", "geometry.csv", "shots.rsf", "gathers.rsf", "spectra.rsf", *RESULTS)
-LOGS = ("shots", "picks", "refractor", "watertable", "survey")
+MADE += ("raw.rsf", "stack.rsf", "velocity.rsf", "edited.csv", "statics.csv", "events.csv", "horizon.csv")
 
 
 @program(
     "velan run",
-    "DIR refraction=FILES [stations=FILE] [crs=EPSG:N] …",
+    "DIR [refraction=FILES] [reflection=FILES] [stations=FILE] [crs=EPSG:N] …",
     "velan run north refraction=records/ stations=stations.csv crs=EPSG:27700",
     takes_files=True,
 )
@@ -35,7 +37,7 @@ def main(
     job: Job,
     *,
     refraction: Annotated[Path | None, About("refraction records: a file, a folder or a glob")] = None,
-    reflection: Annotated[Path | None, About("reflection records; this release cannot process them")] = None,
+    reflection: Annotated[Path | None, About("reflection records, likewise")] = None,
     picks: Annotated[Path | None, About("your own first breaks (CSV, .sgt or .vs), instead of automatic ones")] = None,
     stations: Annotated[Path | None, About("table of elevations and map coordinates along the line")] = None,
     spread: Annotated[Path | None, About("table of positions and delays that override the headers")] = None,
@@ -51,12 +53,11 @@ def main(
     """
     if len(job.files) != 1:
         raise VelanError("give one folder for the results, and put a glob in quotes: velan run DIR refraction='*.dat'")
-    if reflection:
-        raise VelanError("this release cannot process reflection records; give refraction= or picks=")
     folder = Path(job.files[0]).expanduser()
     if folder.exists() and not folder.is_dir():
         raise VelanError(f"{folder} is a file; name a folder for the results, and give records as refraction=")
-    named = {"records": refraction, "picks": picks, "stations": stations, "spread": spread, "boreholes": boreholes}
+    named = {"refraction": refraction, "reflection": reflection, "picks": picks, "stations": stations}
+    named |= {"spread": spread, "boreholes": boreholes}
     inputs = {name: path for name, path in named.items() if path}
     if inputs or crs or line or delay is not None or not (folder / "SConstruct").exists():
         _check(inputs, delay, crs)
@@ -70,13 +71,15 @@ def main(
 
 def _check(inputs: dict[str, Path], delay: float | None, crs: str | None) -> None:
     """What can be refused before anything is written."""
-    if not {"records", "picks"} & set(inputs):
-        raise VelanError("there is nothing to process; give refraction=FILES or picks=FILE, with every other parameter")
-    if "records" not in inputs and ("spread" in inputs or delay is not None):
+    if not {*RECORDS, "picks"} & set(inputs):
+        raise VelanError(
+            "there is nothing to process; give refraction=, reflection= or picks=, with every other parameter"
+        )
+    if not set(RECORDS) & set(inputs) and ("spread" in inputs or delay is not None):
         raise VelanError("spread= and delay= describe records, not picks; give refraction= too, or leave them out")
     parse_crs(crs)
     for kind, path in inputs.items():
-        if kind == "records":
+        if kind in RECORDS:
             expand(path)
         elif not path.is_file():
             raise VelanError(f"{kind}={path} is not a file; check the name")
@@ -90,11 +93,15 @@ def _write_sconstruct(folder: Path, inputs: dict[str, Path], texts: dict[str, st
     foreign = [name for name in MADE if (folder / name).exists() and name not in clashes.values()]
     if foreign and not script.exists():
         raise VelanError(f"{folder} already holds {listed(foreign)}, which the build would replace; name a new folder")
+    spread_for = described_by_spread(inputs)
+    settings = reflection_settings(inputs, delay, spread_for) if "reflection" in inputs else None
     folder.mkdir(parents=True, exist_ok=True)
     for kind, name in clashes.items():
         inputs[kind] = _copy_aside(folder / name)
         warn(f"the build makes its own {name}, so yours was copied to {inputs[kind]}; edit that from now on")
-    fresh = compose({kind: _seen_from(folder, path) for kind, path in inputs.items()}, texts, delay)
+    fresh = compose(
+        {kind: _seen_from(folder, path) for kind, path in inputs.items()}, texts, delay, spread_for, settings
+    )
     if script.exists() and is_edited(present := script.read_text("utf-8", errors="replace")):
         if has_same_origin(present, fresh):
             return
@@ -142,9 +149,7 @@ def _seen_from(folder: Path, path: Path) -> str:
 
 def _repeat_warnings(folder: Path, printed: list[str]) -> None:
     script = (folder / "SConstruct").read_text("utf-8", errors="replace")
-    # A log that the flow no longer makes is left from an earlier one.
-    logs = [folder / f"{name}.log" for name in LOGS if f" {name}.log" in script]
-    lines = [line for log in logs if log.is_file() for line in log.read_text("utf-8", errors="replace").splitlines()]
+    lines = [line for name in logs_of(script) if (folder / name).is_file() for line in read_log(folder / name)]
     for message in [line.removeprefix("warning: ") for line in lines if line.startswith("warning: ")] + printed:
         warn(message)
 

@@ -1,120 +1,123 @@
 """The SConstruct of the main job, and the mark that tells whether its user has edited it."""
 
 import hashlib
-from collections.abc import Mapping
+import re
+from collections.abc import Collection, Mapping
+from typing import TYPE_CHECKING
+
+from velan.run import templates
+
+if TYPE_CHECKING:
+    from velan.reflection.settings import Settings
 
 MARK = "# As written by velan run, which will not overwrite it once it is edited: "
 
-HEAD = """\
-# From first breaks to a mapped water table. Edit freely, then rebuild with `velan run .` or `scons`.
-# `sfplusminus --help` and its like list each step's parameters. The logs become the report's warnings.
-from velan.flow import *
 
-{names}
-review = Input("review.csv", optional=True)
-"""
+def compose(
+    inputs: Mapping[str, str],
+    texts: Mapping[str, str],
+    delay: float | None,
+    spread_for: Collection[str],
+    settings: "Settings | None",
+) -> str:
+    """`inputs` are paths from the SConstruct's folder, and `texts` other words of the user's, by name.
 
-RECORDS = """
-# The field records as time × trace, and where each trace was recorded
-Flow("shots geometry.csv shots.log", None,
-     f"shotread {{records}}{options} geometry=${{{{TARGETS[1]}}}} log=${{{{TARGETS[2]}}}}")
-
-# A velocity spectrum of each shot, along straight lines
-Flow("gathers offsets mask", "shots geometry.csv",
-     "cmpsort by=shot geometry=${{SOURCES[1]}} offset=${{TARGETS[1]}} mask=${{TARGETS[2]}} log=/dev/null")
-Flow("spectra", "gathers offsets mask",
-     "cohscan moveout=linear measure=statcc v0=100 dv=10 nv=500 "
-     "tmin=-0.01 tmax=0.15 dt=0.001 window=0.014 offset=${{SOURCES[1]}} mask=${{SOURCES[2]}}")
-"""
-
-AUTOMATIC_PICKS = """
-# First breaks. To use your own, copy picks.csv, edit the copy and give it to velan run as picks=
-Flow("picks.csv picks.log", "shots geometry.csv", "firstbreak geometry=${SOURCES[1]} log=${TARGETS[1]}")
-
-# Layers. Add layers=3, method=grm or v1=350 to overrule the automatic choice
-Flow("refractor.csv modelled.csv refractor.log", "picks.csv geometry.csv",
-     "plusminus stations=${SOURCES[1]} modelled=${TARGETS[1]} log=${TARGETS[2]}")
-"""
-
-OWN_PICKS = """
-# Layers from your picks. Add layers=3, method=grm or v1=350 to overrule the automatic choice
-Flow("refractor.csv picks.csv refractor.log", {source},
-     f"plusminus < {{picks}}{ground} modelled=${{{{TARGETS[1]}}}} log=${{{{TARGETS[2]}}}}", stdin=0)
-"""
-
-WATER = """
-# The water table
-Flow("watertable.csv watertable.log", "refractor.csv {places}",
-     f"watertable stations={stations} line={{line}}{boreholes}{crs} review={{review}} log=${{{{TARGETS[1]}}}}")
-
-# Figures, in Fig/
-Result("section Fig/section.png", "refractor.csv watertable.csv",
-       "velanplot kind=section watertable=${{SOURCES[1]}} png=${{TARGETS[1]}}")
-Result("map", "watertable.csv", {f}"velanplot kind=map{boreholes}")
-Result("traveltimes", "{modelled}", "velanplot kind=traveltimes")
-Result("plusminus", "refractor.csv", "velanplot kind=plusminus")
-"""
-
-RECORD_FIGURES = """\
-Result("records", "shots geometry.csv picks.csv", "velanplot kind=records geometry=${SOURCES[1]} picks=${SOURCES[2]}")
-Result("spectra Fig/spectra.png", "spectra refractor.csv",
-       "velanplot kind=contours threshold=mean refractor=${SOURCES[1]} png=${TARGETS[1]}")
-"""
-
-RESULTS = """
-# The map, which also keeps this flow and the checksums of its inputs
-Checksums("inputs.sha256")
-Flow("survey.gpkg survey.log",
-     "watertable.csv refractor.csv {modelled} {images} inputs.sha256 ./SConstruct",
-     f"surveymap refractor=${{{{SOURCES[1]}}}} picks=${{{{SOURCES[2]}}}}{boreholes}{crs} "
-     "provenance=inputs.sha256,SConstruct images={image_list} log=${{TARGETS[1]}}")
-
-# The report
-figures = [f"Fig/{{name}}.pdf" for name in "{figures}".split()]
-logs = [f"{{name}}.log" for name in "{logs}".split()]
-Flow("report.pdf", ["watertable.csv", "refractor.csv", *figures, *logs],
-     f"velanreport refractor=${{{{SOURCES[1]}}}}{crs} ${{{{SOURCES[2:]}}}}")
-
-End()
-"""
-
-
-def compose(inputs: Mapping[str, str], texts: Mapping[str, str], delay: float | None) -> str:
-    """`inputs` are paths from the SConstruct's folder, and `texts` other words of the user's, by name."""
-    given = {**inputs, **texts}
+    `spread_for` names the sets of records that the spread table describes.
+    """
+    given = {*inputs, *texts}
+    has_records, has_picks = "refraction" in given, "picks" in given
+    has_refraction = has_records or has_picks
+    # A reflection line's own first breaks take the usual names unless a refraction line has them.
+    own = "reflection-" * has_refraction
 
     def option(name: str) -> str:
         return f" {name}={{{name}}}" if name in given else ""
 
+    def placing(kind: str) -> str:
+        return option("stations") + option("spread") * (kind in spread_for) + f" delay={delay!r}" * (delay is not None)
+
+    parts, figures, images = [templates.HEAD], ["section", "map"], ["section"]
+    logs = ["shots"] * has_records + ["picks"] * (has_records and not has_picks) + ["refractor"] * has_refraction
+    parts += [templates.RECORDS] * has_records
+    parts += [templates.OWN_PICKS] if has_picks else [templates.AUTOMATIC_PICKS] * has_records
+    parts += [templates.REFLECTION] * bool(settings) + [templates.WATER]
+    if settings:
+        parts.append(templates.REFLECTION_FIGURES)
+        figures += ["depth-section", "stack", "fold", "semblance", "stages"]
+        images += ["depth-section", "stack", "semblance"]
+        logs += [own + name for name in ("shots", "edited", "picks", "refractor")]
+        logs += ["statics", "velocity", "horizon", "reflector"]
+    for is_drawn, name, template in (
+        (True, "traveltimes", ""),
+        (has_records or not has_refraction, "records", templates.RECORDS_FIGURE),
+        (has_records, "spectra", templates.SPECTRA_FIGURE),
+        (has_refraction, "plusminus", templates.PLUS_MINUS_FIGURE),
+    ):
+        figures += [name] * is_drawn
+        parts += [template] * is_drawn
     names = [f"{name} = Input({_literal(path)})" for name, path in inputs.items()]
     names += [f"{name} = Text({_literal(text)})" for name, text in texts.items()]
-    has_records, has_picks = "records" in given, "picks" in given
-    modelled = "picks.csv" if has_picks else "modelled.csv"
-    parts = [HEAD.format(names="\n".join(names))]
-    if has_records:
-        parts.append(
-            RECORDS.format(
-                options=option("stations") + option("spread") + ("" if delay is None else f" delay={delay!r}")
-            )
-        )
-    if has_picks:
-        ground = " stations=${{SOURCES[0]}}" if has_records else option("stations")
-        parts.append(OWN_PICKS.format(source='"geometry.csv"' if has_records else None, ground=ground))
-    else:
-        parts.append(AUTOMATIC_PICKS)
-    shared = {"boreholes": option("boreholes"), "crs": option("crs"), "modelled": modelled}
-    stations = "{stations}" if "stations" in given and not has_records else "${{SOURCES[1]}}"
-    places = "geometry.csv" if has_records else "picks.csv"
-    parts.append(WATER.format(places=places, stations=stations, f="f" * ("boreholes" in given), **shared))
-    parts.append(RECORD_FIGURES * has_records)
-    images = ["Fig/section.png", *["Fig/spectra.png"] * has_records]
-    figures = f"section map traveltimes {'records spectra ' * has_records}plusminus"
-    logs = f"{'shots ' * has_records}{'picks ' * (not has_picks)}refractor watertable survey"
-    parts.append(
-        RESULTS.format(images=" ".join(images), image_list=",".join(images), figures=figures, logs=logs, **shared)
-    )
-    body = "".join(parts)
+    only_picks = has_picks and not has_records
+    values = {
+        "own": own,
+        "placing": placing("refraction"),
+        "reflection_placing": placing("reflection"),
+        "source": '"geometry.csv"' if has_records else "None",
+        "ground": " stations=${SOURCES[0]}" if has_records else option("stations"),
+        "places": "picks.csv" if only_picks else "geometry.csv",
+        "stations": "{stations}" if only_picks and "stations" in given else "${SOURCES[1]}",
+        "reflector_file": " reflector.csv" * bool(settings),
+        "reflector": " reflector=${SOURCES[2]}" * bool(settings),
+        "boreholes": option("boreholes"),
+        "crs": option("crs"),
+        "modelled": "picks.csv" if has_picks else "modelled.csv",
+        "records": "shots" if has_records else "edited",
+        "images": " ".join(images + ["spectra"] * has_records),
+        "figures": " ".join(figures),
+        "logs": " ".join([*logs, "watertable", "survey"]),
+    }
+    flow = _filled("".join([*parts, templates.RESULTS]), values | (_numbers(settings) if settings else {}))
+    flow = re.sub(r'"[^"\n]*"', lambda text: _as_f_string(text[0], {*given, "review"}), flow)
+    body = flow.replace("<<names>>", "\n".join(names))
     return f"{body}\n{MARK}{_digest(body)}\n"
+
+
+def logs_of(script: str) -> list[str]:
+    """The logs that a flow's report reads, in order."""
+    listed = re.search(r'^logs = "(.*)"', script, re.M)
+    return [f"{name}.log" for name in listed[1].split()] if listed else []
+
+
+def _numbers(settings: "Settings") -> dict[str, str]:
+    period, speed = settings.period, settings.velocity
+    # From slower than the ground under the cover to fast enough for a deep, saturated layer.
+    values = {"v0": 0.7 * speed, "dv": speed / 80, "nv": 185, "velocity": speed, "layer": settings.layer}
+    values |= {"shift": settings.delay, "frequency": 1 / period, "gain_window": 8 * period, "ramp": period / 2}
+    values |= {
+        "dt": period / 8,
+        "window": 1.5 * period,
+        "tmax": settings.last_time,
+        "air_start": settings.air_start or 0,
+    }
+    values |= {"combine": settings.combine, "spread": settings.spread}
+    lists = {"corners": settings.corners, "mute_offsets": settings.mute_offsets, "mute_times": settings.mute_times}
+
+    def rounded(value: float) -> str:
+        return f"{float(f'{value:.3g}'):g}"
+
+    words = {name: rounded(value) for name, value in values.items()} | {"bin": f"{settings.bin_width:g}"}
+    words |= {name: ",".join(map(rounded, each)) for name, each in lists.items()}
+    return words | {"air": _filled(templates.AIR, words) * (settings.air_start is not None)}
+
+
+def _filled(template: str, values: Mapping[str, str]) -> str:
+    return re.sub(r"<<(\w+)>>", lambda place: values.get(place[1], place[0]), template)
+
+
+def _as_f_string(text: str, names: set[str]) -> str:
+    if not any(f"{{{name}}}" in text for name in names):
+        return text
+    return "f" + re.sub(r"\$\{(.*?)\}", r"${{\1}}", text)
 
 
 def is_edited(text: str) -> bool:

@@ -1,5 +1,6 @@
 """Traces into gathers of one midpoint, offset, shot or receiver."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -31,7 +32,13 @@ class Order(NamedTuple):
 
 
 def cmpsort(
-    traces: ArrayLike, geometry: Table, *, by: str = "midpoint", step: float | None = None, combine: int = 1
+    traces: ArrayLike,
+    geometry: Table,
+    *,
+    by: str = "midpoint",
+    step: float | None = None,
+    combine: int = 1,
+    every: int = 1,
 ) -> Sorted:
     """Sort traces into gathers, and return (data, offsets, mask, the gathers' axis).
 
@@ -40,9 +47,10 @@ def cmpsort(
     by : midpoint, offset, shot or receiver
     step : width of a bin; by default the receiver spacing, or half of it for midpoints
     combine : an odd number of neighbouring bins that make each supergather
+    every : keep one gather in so many
     """
     data = np.asarray(traces)
-    order = sort_order(geometry, len(data), by, step, combine)
+    order = sort_order(geometry, len(data), by, step, combine, every)
     return Sorted(np.where(order.mask[..., None], data[order.rows], 0), *order[1:])
 
 
@@ -76,8 +84,10 @@ def require_placed(geometry: Table, trace_count: int) -> Array:
     return placed
 
 
-def sort_order(geometry: Table, trace_count: int, by: str, step: float | None, combine: int) -> Order:
+def sort_order(geometry: Table, trace_count: int, by: str, step: float | None, combine: int, every: int) -> Order:
     require_choice("by", by, SORTS)
+    if every < 1:
+        raise VelanError(f"every={every} is out of range; it must be at least 1")
     if combine < 1 or combine % 2 == 0:
         raise VelanError(f"combine={combine} has no middle bin; give an odd number such as 3 or 5")
     if step is not None and not step > 0:
@@ -104,6 +114,9 @@ def sort_order(geometry: Table, trace_count: int, by: str, step: float | None, c
     bins, rows = bins[order], rows[order]
     table = np.full((axis.count, np.bincount(bins).max()), -1)
     table[bins, np.arange(len(bins)) - np.searchsorted(bins, bins)] = rows
+    first = (axis.count - 1) % every // 2
+    table = table[first::every]
+    axis = replace(axis, count=len(table), origin=axis.origin + first * axis.step, step=every * axis.step)
     mask = (table >= 0) & (numbers(geometry, "live") != 0)[table]
     return Order(table, np.where(table >= 0, offsets[table], 0.0), mask, axis)
 

@@ -140,13 +140,18 @@ def velocity_function(peaks: Table, time: Axis, moveout: str) -> Array | None:
     times, speeds = peaks["gradient" if moveout == "gradient" else "time"], peaks["velocity"]
     if not len(times):
         return None
+    best = credible_chain(times, speeds, peaks["coherency"] ** 2, moveout == "hyperbolic")
+    return np.interp(time.values, times[best], speeds[best])
+
+
+def credible_chain(times: Array, speeds: Array, strengths: Array, are_reflections: bool) -> list[int]:
+    """The strongest set of events, in order of time, that can all be real."""
     chains: list[tuple[float, list[int]]] = []
     for last, (end, speed) in enumerate(zip(times, speeds, strict=True)):
         follows = times[:last] < end
-        if moveout == "hyperbolic":  # Dix: the layer between two reflections has a real, credible velocity
+        if are_reflections:  # Dix: the layer between two of them has a real, credible velocity
             gain, span = speed**2 * end - speeds[:last] ** 2 * times[:last], end - times[:last]
             follows &= (gain > (0.6 * speeds[:last]) ** 2 * span) & (gain < (4 * speed) ** 2 * span)
         score, chain = max((chains[before] for before in np.flatnonzero(follows)), default=(0.0, []))
-        chains.append((score + peaks["coherency"][last] ** 2, [*chain, last]))
-    best = max(chains)[1]
-    return np.interp(time.values, times[best], speeds[best])
+        chains.append((score + strengths[last], [*chain, last]))
+    return max(chains, default=(0.0, []))[1]

@@ -1,0 +1,30 @@
+from pathlib import Path
+from typing import Annotated
+
+from velan.diagnostics import VelanError
+from velan.program.frame import program
+from velan.program.job import Job
+from velan.program.parameters import About
+
+
+@program("sfhorizonpick", "< stack.rsf > horizon.csv", "sfhorizonpick < stack.rsf tmin=0.05 tmax=0.1 > horizon.csv")
+def main(
+    job: Job,
+    *,
+    guide: Annotated[Path | None, About("table of distance and time near each horizon, as from sfvelfield")] = None,
+    tmin: Annotated[float | None, About("first time to look at")] = None,
+    tmax: Annotated[float | None, About("last time to look at")] = None,
+) -> None:
+    """Track reflections across a section of time × distance.
+
+    Without a guide, the strongest continuous event is followed. Times are those of the envelope's peak.
+    Where nothing stands out, there is no row.
+    """
+    from velan.reflection.horizons import horizonpick
+
+    reader = job.open_rsf()
+    time, across = reader.time_axis(), reader.header.axis(2)
+    if reader.size != time.count * across.count:
+        raise VelanError(f"{reader.name} has more than two axes; stack it with sftrimstack first")
+    events = job.optional_table("horizon", guide)
+    job.write_table(horizonpick(reader.read_all(), time, across.values, guide=events, tmin=tmin, tmax=tmax))

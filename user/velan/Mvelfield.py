@@ -1,0 +1,62 @@
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+
+from velan.diagnostics import VelanError
+from velan.program.frame import program
+from velan.program.gathers import Gathers, Half, MaskFile, OffsetFile
+from velan.program.job import Job
+from velan.program.parameters import About
+
+
+@program(
+    "sfvelfield",
+    "< cmps.rsf offset= mask= spectra=spectra.rsf events=events.csv > velocity.rsf",
+    "sfvelfield < cmps.rsf offset=offset.rsf mask=mask.rsf spectra=spectra.rsf events=events.csv > velocity.rsf",
+)
+def main(
+    job: Job,
+    *,
+    spectra: Annotated[Path, About("spectra of supergathers along the same line")],
+    offset: OffsetFile = None,
+    mask: MaskFile = None,
+    half: Half = None,
+    statics: Annotated[Path | None, About("statics table, to allow for slanting rays in the slow cover")] = None,
+    smooth: Annotated[
+        float | None, About("length that is averaged over; by default the greatest offset", above=0)
+    ] = None,
+    events: Annotated[Path | None, About("horizon table to write, with each reflection's time and velocity")] = None,
+    error: Annotated[Path | None, About("RSF file to write, with the velocity's standard deviation")] = None,
+) -> None:
+    """Make a field of stacking velocities, time × midpoint, with errors.
+
+    A peak of the spectra counts if it is a hyperbola in the gathers, recurs along the line, is no multiple,
+    and leaves a real interval velocity. The events table guides sfhorizonpick.
+    """
+    from velan.reflection.field import velfield
+
+    gathers, scan = Gathers(job, offset, mask, half), job.open_rsf(spectra)
+    if scan.header.keys.get("moveout", "hyperbolic") != "hyperbolic":
+        raise VelanError(f"{spectra} is not a hyperbolic spectrum; make one with sfcohscan")
+    blocks = list(gathers.blocks(0))
+    data, offsets, live = (
+        np.concatenate([getattr(block, name) for block in blocks]) for name in ("data", "offsets", "mask")
+    )
+    axes = [gathers.time, gathers.traces, *gathers.further]
+    table = job.optional_table("statics", statics)
+    field = velfield(
+        data,
+        axes,
+        offsets,
+        scan.read_all(),
+        [scan.header.axis(n) for n in (1, 2, 3)],
+        mask=live,
+        statics=table,
+        smooth=smooth,
+    )
+    if events:
+        job.write_table(field.events, events)
+    if error:
+        job.create_rsf([gathers.time, *gathers.further], error).write(field.errors)
+    job.create_rsf([gathers.time, *gathers.further]).write(field.velocities)

@@ -1,0 +1,107 @@
+"""What a survey over a guessed model would see."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from velan.arrays import Array, Table
+from velan.diagnostics import VelanError, note, warn
+from velan.modelling.layers import Layers
+from velan.survey.checks import SPEED_OF_SOUND
+
+
+class Plan(NamedTuple):
+    """A row for each boundary, and the travel times at each offset of the spread."""
+
+    boundaries: Table
+    curves: Table
+
+
+def surveyplan(
+    velocity: Sequence[float],
+    depth: Sequence[float],
+    *,
+    frequency: float = 100.0,
+    channels: int = 48,
+    spacing: float = 2.0,
+    first_offset: float | None = None,
+    shot_step: float | None = None,
+    groundroll: float | None = None,
+) -> Plan:
+    """Plan an end-on survey over flat layers, and return (boundaries, curves).
+
+    Vertical resolution is a quarter wavelength, the Fresnel radius (v/2)·√(t/f), and the fold
+    channels × spacing / (2 × shot step). The optimum window is the offsets at which a reflection comes a period
+    before the ground roll and the air wave, and a period after the first arrival.
+
+    Parameters
+    ----------
+    velocity, depth : of each layer, and of each boundary
+    first_offset, shot_step : by default the spacing
+    groundroll : the fastest surface wave's velocity; by default half the top layer's
+    """
+    speeds, depths = np.atleast_1d(np.asarray(velocity, float)), np.atleast_1d(np.asarray(depth, float))
+    layers = Layers(speeds, depths, 0 * depths)
+    if not len(depths) or not min(frequency, channels, spacing, shot_step or 1, groundroll or 1) > 0:
+        raise VelanError("give at least one boundary, and a frequency, channels and spacings above 0")
+    thicknesses = layers.thicknesses(np.zeros((1, 2)))[0]
+    times = np.cumsum(2 * thicknesses / speeds[:-1])
+    rms = np.sqrt(np.cumsum(2 * thicknesses * speeds[:-1]) / times)
+    slow = groundroll or speeds[0] / 2
+    offsets = (spacing if first_offset is None else first_offset) + spacing * np.arange(channels)
+    dense = np.linspace(0, 40 * depths[-1], 8001)[1:]
+    waves = _curves(layers, dense, slow)
+    firsts = np.array([waves["direct_time"], *(waves[f"head{layer}_time"] for layer in range(2, len(speeds) + 1))])
+    rows = []
+    for boundary, lower in enumerate(speeds[1:]):
+        upper, reflected = speeds[: boundary + 1], waves[f"reflection{boundary + 2}_time"]
+        is_faster = lower > upper.max()
+        critical = 2 * thicknesses[: boundary + 1] @ np.tan(np.arcsin(upper / lower)) if is_faster else np.nan
+        leading = dense[np.nanargmin(firsts, axis=0) == boundary + 1]
+        after_first = reflected > np.nanmin(firsts, axis=0) + 1 / frequency
+        window = dense[after_first & (reflected + 1 / frequency < dense / max(slow, SPEED_OF_SOUND))]
+        rows.append(
+            (
+                critical,
+                *leading[:1],
+                *[np.nan] * (not len(leading)),
+                *(window[[0, -1]] if len(window) else [np.nan] * 2),
+            )
+        )
+        if not len(leading):
+            warn(
+                f"layer {boundary + 2} is {'hidden' if is_faster else 'slower than one above'}: it never arrives first, so refraction misses it"
+            )
+        elif offsets.max() < 1.5 * leading[0]:
+            note(
+                f"layer {boundary + 2} arrives first only beyond {leading[0]:.0f} m; refraction needs offsets of {2 * leading[0]:.0f} m"
+            )
+    critical, crossover, near, far = np.array(rows).T
+    boundaries = {
+        "layer": np.arange(len(depths)) + 2,
+        "depth": depths,
+        "time": times.round(6),
+        "rms_velocity": rms.round(1),
+        "critical_distance": critical.round(2),
+        "crossover_distance": crossover.round(2),
+        "window_start": near.round(1),
+        "window_end": far.round(1),
+        "vertical_resolution": (speeds[:-1] / frequency / 4).round(2),
+        "fresnel_radius": (rms / 2 * np.sqrt(times / frequency)).round(2),
+        "fold": np.full(len(depths), channels * spacing / (2 * (shot_step or spacing))),
+    }
+    if spacing > slow / frequency / 2:
+        note(
+            f"ground roll of {slow:.0f} m/s is aliased above {slow / spacing / 2:.0f} Hz, where a fan filter cannot remove it"
+        )
+    return Plan(boundaries, {name: values.round(6) for name, values in _curves(layers, offsets, slow).items()})
+
+
+def _curves(layers: Layers, offsets: Array, groundroll: float) -> Table:
+    receivers, reach = np.column_stack([offsets, 0 * offsets]), np.abs(offsets)
+    curves = {"offset": offsets, "direct_time": reach / layers.velocities[0]}
+    for boundary in range(len(layers.depths)):
+        curves[f"head{boundary + 2}_time"] = layers.head_wave(boundary, 0 * receivers, receivers)
+        curves[f"reflection{boundary + 2}_time"] = layers.reflection(boundary, 0 * receivers, receivers)
+    return curves | {"groundroll_time": reach / groundroll, "air_time": reach / SPEED_OF_SOUND}

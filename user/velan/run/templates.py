@@ -1,0 +1,153 @@
+"""The parts of the generated SConstruct.
+
+<<name>> is filled in by `compose`. {name} stands for something of the user's, and makes its string an f-string.
+"""
+
+HEAD = """\
+# From field records to a mapped water table. Edit freely, then rebuild with `velan run .` or `scons`.
+# `sfplusminus --help` and its like list each step's parameters. The logs become the report's warnings.
+from velan.flow import *
+
+<<names>>
+review = Input("review.csv", optional=True)
+"""
+
+RECORDS = """
+# The refraction records as time × trace, and where each trace was recorded
+Flow("shots geometry.csv shots.log", None,
+     "shotread {refraction}<<placing>> geometry=${TARGETS[1]} log=${TARGETS[2]}")
+
+# A velocity spectrum of each shot, along straight lines
+Flow("gathers offsets mask", "shots geometry.csv",
+     "cmpsort by=shot geometry=${SOURCES[1]} offset=${TARGETS[1]} mask=${TARGETS[2]} log=/dev/null")
+Flow("spectra", "gathers offsets mask",
+     "cohscan moveout=linear measure=statcc v0=100 dv=10 nv=500 tmin=-0.01 tmax=0.15 dt=0.001 window=0.014 "
+     "offset=${SOURCES[1]} mask=${SOURCES[2]}")
+"""
+
+AUTOMATIC_PICKS = """
+# First breaks. To use your own, copy picks.csv, edit the copy and give it to velan run as picks=
+Flow("picks.csv picks.log", "shots geometry.csv", "firstbreak geometry=${SOURCES[1]} log=${TARGETS[1]}")
+
+# Layers. Add layers=3, method=grm or v1=350 to overrule the automatic choice
+Flow("refractor.csv modelled.csv refractor.log", "picks.csv geometry.csv",
+     "plusminus stations=${SOURCES[1]} modelled=${TARGETS[1]} log=${TARGETS[2]}")
+"""
+
+OWN_PICKS = """
+# Layers from your picks. Add layers=3, method=grm or v1=350 to overrule the automatic choice
+Flow("refractor.csv picks.csv refractor.log", <<source>>,
+     "plusminus < {picks}<<ground>> modelled=${TARGETS[1]} log=${TARGETS[2]}", stdin=0)
+"""
+
+REFLECTION = """
+# The reflection records. Every number from here to the depths was chosen from them, and may be changed
+Flow("raw <<own>>geometry.csv <<own>>shots.log", None,
+     "shotread {reflection}<<reflection_placing>> geometry=${TARGETS[1]} log=${TARGETS[2]}")
+
+# Dead, noisy and reversed traces. Add kill=3,4 or flip=7 for channels that you know of
+Flow("edited edited.csv <<own>>edited.log", "raw <<own>>geometry.csv",
+     "traceedit geometry=${SOURCES[1]} edited=${TARGETS[1]} log=${TARGETS[2]}")
+
+# The slow ground near the surface, from the first breaks
+Flow("<<own>>picks.csv <<own>>picks.log", "edited edited.csv",
+     "firstbreak geometry=${SOURCES[1]} log=${TARGETS[1]}")
+Flow("<<own>>refractor.csv <<own>>modelled.csv <<own>>refractor.log", "<<own>>picks.csv edited.csv",
+     "plusminus stations=${SOURCES[1]} modelled=${TARGETS[1]} log=${TARGETS[2]}")
+
+# Statics. The shift is the wavelet's delay: it ties time zero to the first breaks
+Flow("static-corrected statics.csv statics.log", "edited edited.csv <<own>>refractor.csv",
+     "refrstatics layer=<<layer>> velocity=<<velocity>> shift=<<shift>> "
+     "geometry=${SOURCES[1]} refractor=${SOURCES[2]} statics=${TARGETS[1]} log=${TARGETS[2]}")
+
+# Noise. The first arrivals are near <<frequency>> Hz; the mute follows them by a period
+Flow("band-passed", "static-corrected", "freqfilter corners=<<corners>>")
+Flow("gained", "band-passed", "ampgain kind=agc window=<<gain_window>>")
+Flow("fan-filtered", "gained edited.csv", "fanfilter velocity=<<velocity>> geometry=${SOURCES[1]}")
+Flow("muted", "fan-filtered edited.csv",<<air>>
+     "rampmute x=<<mute_offsets>> t=<<mute_times>> ramp=<<ramp>> geometry=${SOURCES[1]}")
+
+# Velocities, from the trimmed semblance of supergathers
+Flow("cmps cmp-offsets cmp-mask", "muted edited.csv",
+     "cmpsort step=<<bin>> geometry=${SOURCES[1]} offset=${TARGETS[1]} mask=${TARGETS[2]}")
+Flow("supergathers super-offsets super-mask", "muted edited.csv",
+     "cmpsort step=<<bin>> combine=<<combine>> every=<<combine>> "
+     "geometry=${SOURCES[1]} offset=${TARGETS[1]} mask=${TARGETS[2]}")
+Flow("semblance", "supergathers super-offsets super-mask",
+     "cohscan trim=0.05 v0=<<v0>> dv=<<dv>> nv=<<nv>> tmin=0 tmax=<<tmax>> dt=<<dt>> window=<<window>> "
+     "offset=${SOURCES[1]} mask=${SOURCES[2]}")
+Flow("velocity velocity-error events.csv velocity.log", "cmps cmp-offsets cmp-mask semblance statics.csv",
+     "velfield smooth=<<spread>> offset=${SOURCES[1]} mask=${SOURCES[2]} spectra=${SOURCES[3]} statics=${SOURCES[4]} "
+     "error=${TARGETS[1]} events=${TARGETS[2]} log=${TARGETS[3]}")
+
+# The stack
+Flow("stack fold", "cmps cmp-offsets cmp-mask velocity",
+     "timecorr str=0.6 offset=${SOURCES[1]} mask=${SOURCES[2]} velocity=${SOURCES[3]} | "
+     "trimstack trim=0.1 fold=${TARGETS[1]}")
+
+# Reflectors, and their depths. Add tmin= and tmax= to horizonpick to choose among several
+Flow("horizon.csv horizon.log", "stack events.csv", "horizonpick guide=${SOURCES[1]} log=${TARGETS[1]}")
+Flow("reflector.csv depth-section reflector.log", "horizon.csv statics.csv edited.csv stack",
+     "dixdepth statics=${SOURCES[1]} stations=${SOURCES[2]} stack=${SOURCES[3]} "
+     "section=${TARGETS[1]} log=${TARGETS[2]}")
+"""
+
+AIR = """
+     "rampmute kind=air t0=<<air_start>> width=<<window>> ramp=<<ramp>> geometry=${SOURCES[1]} | \""""
+
+WATER = """
+# The water table
+Flow("watertable.csv watertable.log", "refractor.csv <<places>><<reflector_file>>",
+     "watertable stations=<<stations>><<reflector>> line={line}<<boreholes>><<crs>> review={review} "
+     "log=${TARGETS[1]}")
+
+# Figures, in Fig/
+Result("section Fig/section.png", "refractor.csv watertable.csv",
+       "velanplot kind=section watertable=${SOURCES[1]} png=${TARGETS[1]}")
+Result("map", "watertable.csv", "velanplot kind=map<<boreholes>>")
+Result("traveltimes", "<<modelled>>", "velanplot kind=traveltimes")
+"""
+
+PLUS_MINUS_FIGURE = """\
+Result("plusminus", "refractor.csv", "velanplot kind=plusminus")
+"""
+
+RECORDS_FIGURE = """\
+Result("records", "<<records>> geometry.csv picks.csv",
+       "velanplot kind=records geometry=${SOURCES[1]} picks=${SOURCES[2]}")
+"""
+
+SPECTRA_FIGURE = """\
+Result("spectra Fig/spectra.png", "spectra refractor.csv",
+       "velanplot kind=contours threshold=mean refractor=${SOURCES[1]} png=${TARGETS[1]}")
+"""
+
+REFLECTION_FIGURES = """\
+Result("stages", "edited.csv raw edited static-corrected band-passed gained fan-filtered muted",
+       "velanplot kind=stages geometry=$SOURCES", stdin=0)
+Result("fold", "velanplot kind=fold")
+Result("semblance Fig/semblance.png", "semblance events.csv",
+       "velanplot kind=contours threshold=mean horizon=${SOURCES[1]} png=${TARGETS[1]}")
+Result("stack Fig/stack.png", "stack horizon.csv", "velanplot kind=stack horizon=${SOURCES[1]} png=${TARGETS[1]}")
+Result("depth-section Fig/depth-section.png", "depth-section reflector.csv",
+       "velanplot kind=stack horizon=${SOURCES[1]} png=${TARGETS[1]}")
+"""
+
+RESULTS = """
+# The map, which also keeps some figures, this flow and the checksums of its inputs
+images = [f"Fig/{name}.png" for name in "<<images>>".split()]
+Checksums("inputs.sha256")
+Flow("survey.gpkg survey.log",
+     ["watertable.csv", "refractor.csv", "<<modelled>>", "inputs.sha256", "./SConstruct", *images],
+     "surveymap refractor=${SOURCES[1]} picks=${SOURCES[2]}<<boreholes>><<crs>> "
+     "provenance=inputs.sha256,SConstruct log=${TARGETS[1]} images=" + ",".join(images))
+
+# The report
+figures = "<<figures>>".split()
+logs = "<<logs>>".split()
+Flow("report.pdf",
+     ["watertable.csv", "refractor.csv", *(f"Fig/{name}.pdf" for name in figures), *(f"{name}.log" for name in logs)],
+     "velanreport refractor=${SOURCES[1]}<<crs>> ${SOURCES[2:]}")
+
+End()
+"""
