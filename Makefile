@@ -19,6 +19,8 @@ lint: .venv/test-tools
 
 benchmark: .venv/installed
 	$(BIN)/python tests/benchmarks/semblance.py
+	$(BIN)/python tests/benchmarks/stack.py
+	$(BIN)/python tests/benchmarks/probe.py
 
 reference: .venv/installed
 	$(BIN)/velan --reference > docs/programs.md

@@ -2,6 +2,7 @@ import os
 import shutil
 import subprocess
 import sysconfig
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -29,6 +30,14 @@ def qgis_python():
         if not subprocess.run([python, "-c", "import qgis.core"], capture_output=True).returncode:
             return python
     return unavailable("QGIS is missing; install python3-qgis, or name its Python in QGIS_PYTHON")
+
+
+@pytest.fixture(scope="session")
+def screen():
+    """A command that runs another on a virtual screen."""
+    if not (shutil.which("xvfb-run") and shutil.which("xdotool") and find_spec("_tkinter")):
+        unavailable("real mouse events need xvfb, xdotool and Python's Tk")
+    return "xvfb-run -a -s '-screen 0 1300x900x24'"
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -3,10 +3,9 @@
 import time
 
 import numpy as np
+import velan
 from matplotlib import pyplot
 from matplotlib.backend_bases import MouseEvent
-
-import velan
 from velan.probe.window import SIZE
 
 

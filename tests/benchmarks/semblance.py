@@ -20,6 +20,7 @@ SCAN = "v0=1400 dv=20 nv=100 nb=5 str=0"
 COMMANDS = {
     "sfcohscan": f"sfcohscan {SCAN} < cube.rsf > ours.rsf",
     "sfcohscan, one thread": f"OMP_NUM_THREADS=1 sfcohscan {SCAN} < cube.rsf > ours.rsf",
+    "sfcohscan, trim=0.05": f"sfcohscan {SCAN} trim=0.05 < cube.rsf > ours.rsf",
     "suvelan": "suvelan fv=1400 dv=20 nv=100 dtratio=1 nsmooth=11 smute=1000 < cube.su > theirs.su",
     "sfvscan": f"sfvscan semblance=y half=n weight=n {SCAN} < cube.rsf > theirs.rsf",
 }
@@ -59,7 +60,8 @@ def main():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         write_cube(folder)
-        seconds(COMMANDS["sfcohscan"], folder)  # the kernels are compiled once, and cached
+        for warm in ("sfcohscan", "sfcohscan, trim=0.05"):  # the kernels are compiled once, and cached
+            seconds(COMMANDS[warm], folder)
         rounds = [{name: seconds(command, folder) for name, command in commands.items()} for _ in range(ROUNDS)]
     medians = {name: statistics.median(each[name] for each in rounds) for name in commands}
     for name in COMMANDS:

@@ -18,6 +18,17 @@ READERS = [
     "sfvelanplot kind=contours",
     "sfvelanreport",
     "sfshotread bad",
+    "sftrimstack",
+    "sftraceedit geometry=g.csv",
+    "sffreqfilter band=low corners=0.1,0.2",
+    "sffanfilter velocity=500",
+    "sframpmute kind=air",
+    "sfampgain",
+    "sfrefrstatics geometry=g.csv velocity=500",
+    "sfvelfield spectra=bad",
+    "sfhorizonpick",
+    "sfdixdepth velocity=800",
+    "sfcohprobe time=1 velocity=1",
 ]
 
 

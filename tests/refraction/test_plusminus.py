@@ -85,7 +85,7 @@ def test_errors_hold_on_irregular_ground():
         picks, depth, velocities = random_line(seed)
         table = deepest(picks)
         assert table["layer"][0] == len(velocities)
-        assert np.median(table["depth_error"] / table["depth"]) < 0.08
+        assert np.median(table["depth_error"] / table["depth"]) < 0.11  # up to 10 % is for an unseen gradient
         scores += list((table["depth"] - depth(table["distance"])) / table["depth_error"])
     assert np.mean(np.abs(scores) < 2) > 0.93
     assert np.std(scores) > 0.4

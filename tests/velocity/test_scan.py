@@ -3,11 +3,12 @@ from itertools import combinations
 import numpy as np
 import pytest
 import velan
+from scipy.signal import hilbert
 
 TIME = velan.Axis(40, -0.004, 0.002)
 OFFSETS = np.array([-31.0, -7.7, 0, 4.3, 18, 44.1])
 SPEEDS = [410.0, 1370.0]
-MEASURES = ["semblance", "energycc", "statcc", "rawcc", "meanamp"]
+MEASURES = ["semblance", "energycc", "statcc", "rawcc", "meanamp", "absmean", "complexcc", "skewness", "kurtosis"]
 
 
 def slow_windows(gather, moveout, start, speed, nb, fixed, stretch=0):
@@ -34,7 +35,18 @@ def slow_windows(gather, moveout, start, speed, nb, fixed, stretch=0):
     )
 
 
+def moment(values, power):
+    spread = values.std()
+    return np.mean(((values - values.mean()) / spread) ** power) if spread > 1e-12 else 0
+
+
 def slow_measure(measure, f):
+    if measure == "complexcc":
+        sizes = np.linalg.norm(f, axis=1)
+        return np.mean(
+            [np.vdot(f[i], f[j]).real / (sizes[i] * sizes[j] or 1) for i, j in combinations(range(len(f)), 2)]
+        )
+    f = f.real
     stacked, energy, count = np.sum(f.sum(axis=0) ** 2), np.sum(f**2), len(f)
     if not energy:
         return 0
@@ -43,6 +55,9 @@ def slow_measure(measure, f):
         "energycc": (stacked - energy) / ((count - 1) * energy),
         "statcc": np.mean([a @ b / (np.sqrt((a @ a) * (b @ b)) or 1) for a, b in combinations(f, 2)]),
         "rawcc": sum(a @ b for a, b in combinations(f, 2)),
+        "absmean": np.abs(f.sum(axis=0)).sum() / count,
+        "skewness": np.mean([moment(np.abs(np.fft.fft(column)), 3) for column in f.T]),
+        "kurtosis": np.mean([moment(column, 4) for column in f.T]),
         "meanamp": f.mean(axis=1).sum(),
     }[measure]
 
@@ -67,7 +82,7 @@ def test_each_measure_equals_its_formula(measure, moveout, fixed, stretch, gathe
     options = {"moveout": moveout, "measure": measure, "fixed": fixed, "stretch": stretch, "mask": live, "along": along}
     expected = [
         [
-            slow_measure(measure, slow_windows(data[-1], moveout, start, speed, 2, fixed, stretch)[live])
+            slow_measure(measure, slow_windows(hilbert(data[-1]), moveout, start, speed, 2, fixed, stretch)[live])
             for start in along.values
         ]
         for speed in SPEEDS
@@ -82,6 +97,26 @@ def test_normalised_mean_equals_its_formula():
     f = slow_windows(gather, "linear", TIME.values[9], 1370, 3, False)
     result = velan.cohscan(gather, TIME, OFFSETS, [1370], moveout="linear", measure="meanamp", norm=True, nb=3)
     assert result[0, 9] == pytest.approx(abs(f.sum()) / np.abs(f).sum(), rel=1e-4)
+
+
+def test_normalised_absolute_mean_equals_its_formula():
+    gather = np.random.default_rng(2).standard_normal((len(OFFSETS), TIME.count))
+    f = slow_windows(gather, "linear", TIME.values[9], 1370, 3, False)
+    result = velan.cohscan(gather, TIME, OFFSETS, [1370], moveout="linear", measure="absmean", norm=True, nb=3)
+    assert result[0, 9] == pytest.approx(np.abs(f.sum(axis=0)).sum() / np.abs(f).sum(), rel=1e-4)
+
+
+@pytest.mark.parametrize("measure", ["semblance", "meanamp", "absmean"])
+@pytest.mark.parametrize(("trim", "kept"), [(0.2, slice(1, 5)), (0.5, slice(2, 4))])
+@pytest.mark.parametrize("fixed", [False, True])
+def test_trimmed_measures_equal_their_formulas(measure, trim, kept, fixed):
+    gather = np.random.default_rng(1).standard_normal((len(OFFSETS), TIME.count))
+    gather[2, 20] = 1e7
+    windows = [slow_windows(gather, "hyperbolic", start, 1370, 2, fixed) for start in TIME.values]
+    result = velan.cohscan(gather, TIME, OFFSETS, [1370], measure=measure, trim=trim, fixed=fixed, stretch=0)[0]
+    np.testing.assert_allclose(
+        result, [slow_measure(measure, np.sort(f, axis=0)[kept]) for f in windows], atol=2e-5, rtol=1e-4
+    )
 
 
 def test_semblance_matches_sfvscan(data, shell):
@@ -113,6 +148,8 @@ def test_units_do_not_matter(scale):
 
 def test_splitting_and_threads_change_nothing(monkeypatch):
     data = np.random.default_rng(4).standard_normal((19, 6, 40))
-    whole = velan.cohscan(data, TIME, OFFSETS, SPEEDS)
+    speeds = np.linspace(400, 1400, 51)
+    monkeypatch.setenv("OMP_NUM_THREADS", "3")
+    whole = velan.cohscan(data, TIME, OFFSETS, speeds)
     monkeypatch.setenv("OMP_NUM_THREADS", "1")
-    np.testing.assert_array_equal([velan.cohscan(gather, TIME, OFFSETS, SPEEDS) for gather in data], whole)
+    np.testing.assert_array_equal([velan.cohscan(gather, TIME, OFFSETS, speeds) for gather in data], whole)

@@ -15,7 +15,7 @@ from velan.velocity.peaks import dominant_frequency
 
 # Traces are compared at this many samples a period, over at most this many periods.
 PERIOD, MOST_PERIODS = 8, 60
-FAINT, LOUD = 1 / 50, 8.0
+FAINT, LOUD = 1 / 50, 3.0
 REVERSED_ALONE, REVERSED_THROUGHOUT, UNLIKE, ALIKE = -0.6, -0.3, 0.2, 0.55
 
 
@@ -99,7 +99,9 @@ def _compare(traces: Array, geometry: Table, usable: Array) -> Array:
                 continue
             rows = rows[np.argsort(np.abs(offsets[rows]))]
             likeness[rows] = _likeness(traces[rows], np.abs(offsets[rows]))
-            around[rows] = ndimage.median_filter(np.abs(likeness[rows]), 7, mode="mirror")
+            around[rows] = ndimage.percentile_filter(np.abs(likeness[rows]), 70, 11, mode="mirror")
+            # Noise spoils what is predicted for the traces beside it, so only the worst of a group is suspect.
+            around[rows] *= np.abs(likeness[rows]) == ndimage.minimum_filter1d(np.abs(likeness[rows]), 5)
             levels = np.log(traces[rows].std(axis=1) + 1e-300)
             loudness[rows] = np.exp(levels - ndimage.median_filter(levels, 5, mode="nearest"))
     return result
@@ -135,5 +137,5 @@ def _likeness(record: Array, offsets: Array) -> Array:
         coherence = local(predicted**2)
         is_better = coherence > best
         best[is_better], agreement[is_better] = coherence[is_better], local(predicted * record)[is_better]
-    weights = np.maximum(best - 0.5, 0) ** 2
+    weights = np.maximum(best - 0.4, 0) ** 2
     return np.sum(weights * agreement / np.sqrt(np.maximum(best, 0.1)), axis=1) / (weights.sum(axis=1) + 0.05 * window)

@@ -94,7 +94,8 @@ def _candidate(reflectors: Table, verdicts: dict[float, Verdict], vmin: float) -
     rivals = [f"{depths[row]:.1f}" for row in dry if row != best and strengths[row] > RIVAL * strengths[best]]
     if rivals and not refracted:
         warn(
-            f"there are clear reflectors at {' and '.join(rivals)} m too, and any may be the water table; refraction would tell"
+            f"there are clear reflectors at {' and '.join(rivals)} m too, and any may be the water table; "
+            "refraction would tell"
         )
     return horizons[best], f"; there are other reflectors at {' and '.join(rivals)} m" if rivals else ""
 

@@ -71,11 +71,13 @@ def surveyplan(
         )
         if not len(leading):
             warn(
-                f"layer {boundary + 2} is {'hidden' if is_faster else 'slower than one above'}: it never arrives first, so refraction misses it"
+                f"layer {boundary + 2} is {'hidden' if is_faster else 'slower than one above'}: it never arrives "
+                "first, so refraction misses it"
             )
         elif offsets.max() < 1.5 * leading[0]:
             note(
-                f"layer {boundary + 2} arrives first only beyond {leading[0]:.0f} m; refraction needs offsets of {2 * leading[0]:.0f} m"
+                f"layer {boundary + 2} arrives first only beyond {leading[0]:.0f} m; "
+                f"refraction needs offsets of {2 * leading[0]:.0f} m"
             )
     critical, crossover, near, far = np.array(rows).T
     boundaries = {
@@ -93,7 +95,8 @@ def surveyplan(
     }
     if spacing > slow / frequency / 2:
         note(
-            f"ground roll of {slow:.0f} m/s is aliased above {slow / spacing / 2:.0f} Hz, where a fan filter cannot remove it"
+            f"ground roll of {slow:.0f} m/s is aliased above {slow / spacing / 2:.0f} Hz, "
+            "where a fan filter cannot remove it"
         )
     return Plan(boundaries, {name: values.round(6) for name, values in _curves(layers, offsets, slow).items()})
 

@@ -108,7 +108,7 @@ class Panels:
             + f"semblance {semblance:.2f}" * bool(np.isfinite(semblance))
         )
         if whole:
-            self.measures.set_xlim(velocities[[0, -1]])
+            self.measures.set_xlim(velocities[0], velocities[-1])
         self._redraw(whole)
 
     def show_dip(self, offsets: tuple[float, float], times: tuple[float, float]) -> None:

@@ -63,7 +63,8 @@ def dixdepth(
         depths, errors = depths + lift, np.hypot(errors, speeds * static_error)
     for level, name in enumerate(names):
         note(
-            f"horizon {name:g}: from {np.nanmin(depths[levels == level]):.1f} to {np.nanmax(depths[levels == level]):.1f} m down"
+            f"horizon {name:g}: from {np.nanmin(depths[levels == level]):.1f} to "
+            f"{np.nanmax(depths[levels == level]):.1f} m down"
         )
     return table | {"depth": depths.round(3), "depth_error": errors.round(3), "velocity_above": intervals.round(1)}
 

@@ -96,8 +96,8 @@ def velfield(
         flat = np.full((midpoints.count, time.count), usual)
         return Field(flat, 0 * flat + np.ptp(speeds.values) / 4, {name: np.zeros(0) for name in COLUMNS})
     events = join_rows(tracks)
-    grids = (_on_grid(tracks, name, midpoints, time) for name in ("stacking_velocity", "velocity_error"))
-    return Field(*grids, {name: events[name].round(6 if "time" in name else 3) for name in COLUMNS})
+    velocities, errors = (_on_grid(tracks, name, midpoints, time) for name in ("stacking_velocity", "velocity_error"))
+    return Field(velocities, errors, {name: events[name].round(6 if "time" in name else 3) for name in COLUMNS})
 
 
 def _events(traces: Array, time: Axis, offsets: Array, peaks: Table, period: float, cover: Cover) -> list[Event]:
@@ -173,7 +173,8 @@ def _with_first_breaks(track: Table, statics: Table) -> Table:
     if not np.median(np.abs(misses) / np.hypot(*errors)) < 2:
         return track
     note(
-        f"the first breaks' {speed:.0f} m/s agrees with the moveout's {np.median(track['velocity']):.0f}, and is weighed in"
+        f"the first breaks' {speed:.0f} m/s agrees with the moveout's {np.median(track['velocity']):.0f}, "
+        "and is weighed in"
     )
     share = errors[1] ** 2 / np.hypot(*errors) ** 2
     return track | {"velocity": track["velocity"] + share * misses, "velocity_error": errors[1] * np.sqrt(1 - share)}

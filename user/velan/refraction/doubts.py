@@ -79,7 +79,7 @@ def doubt_structure(section: Section, ground: Array) -> None:
             warn(
                 f"{name} is seen from one direction only, so dip and velocity cannot be told apart; add a reverse shot"
             )
-        elif not pairs.is_reversed.any():
+        elif not pairs.is_reversed.any() and pairs is section.pairs[-1]:
             warn(f"{name} is shot from both sides at no station, so its depths are weakly held; add shots between")
         elif not pairs.is_reversed.all():
             note(f"{name} has reversed coverage at {pairs.is_reversed.sum()} of {counted(len(stations), 'station')}")

@@ -11,6 +11,8 @@ from velan.velocity.lanes import LANES, add_size, least, load, most, over_root, 
 from velan.velocity.settings import Scan, aligned_zeros, scaled_up
 from velan.velocity.trimming import trimmed_count
 
+ROUNDING = np.float32(1e-11)
+
 
 def scan_columns(
     scan: Scan, gathers: Array, offsets: Array, peaks: Array, batch: list[int], picked: range, spectra: Array
@@ -129,7 +131,8 @@ def _moments(columns: Array, sums: Array) -> None:
         for trace in range(count):
             value = load(columns, trace, block) - base - mean
             spread += value * value
-        scale = over_root(ONE, ratio(spread, count))
+        # Values that differ only by rounding, as in the spectrum of a lone spike, are alike.
+        scale = over_root(ONE, ratio(spread, count) - base * base * ROUNDING)
         for trace in range(count):
             value = (load(columns, trace, block) - base - mean) * scale
             third += value * value * value

@@ -2,6 +2,7 @@
 
 import os
 from concurrent.futures import ThreadPoolExecutor
+from itertools import product
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +14,7 @@ from velan.velocity.settings import Scan
 
 MEASURES = ("semblance", "energycc", "statcc", "rawcc", "meanamp", "absmean", "complexcc", "skewness", "kurtosis")
 FEWEST_FOR_LANES = 3
+LEAST_FOR_THREADS = 200_000  # samples read
 
 
 def cohscan(
@@ -111,14 +113,14 @@ def _run(scan: Scan, gathers: Array, offsets: Array, live: Array) -> Array:
         for batch in (rows[start : start + LANES] for start in range(0, len(rows), LANES)):
             batches += [batch] if len(batch) >= FEWEST_FOR_LANES else [[row] for row in batch]
     spectra = np.empty((len(gathers), len(scan.velocities), scan.along.count), "f4")
-    threads = thread_count()
+    threads = thread_count() if spectra.size * gathers.shape[1] > LEAST_FOR_THREADS else 1
     shares = threads if len(batches) % threads and len(batches) < 4 * threads else 1
 
     def work(batch: list[int], share: int) -> None:
         picked = range(share, len(scan.velocities), shares)
         (scan_columns if by_column else scan_batch)(scan, gathers, offsets[batch[0]], peaks, batch, picked, spectra)
 
+    tasks = zip(*product(batches, range(shares)), strict=True)
     with ThreadPoolExecutor(threads) as pool:
-        for task in [pool.submit(work, batch, share) for batch in batches for share in range(shares)]:
-            task.result()
+        list((pool.map if threads > 1 else map)(work, *tasks))
     return spectra

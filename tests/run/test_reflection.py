@@ -1,0 +1,57 @@
+from pathlib import Path
+
+import numpy as np
+import pypdf
+import pytest
+import velan
+
+SYNTHETIC = "sfshotsynth ns=24 roll=y x0=1 dx=1 nt=640 frequency=120 groundroll=170,300 air=3 noise=0.3 segy=line.sgy"
+
+
+def misses(folder, truth):
+    water = velan.read_table(f"{folder}/watertable.csv", "watertable")
+    return water, water["depth"] - np.interp(water["northing"], truth["northing"], truth["target_depth"])
+
+
+@pytest.mark.parametrize("name", ["water", "rock"])
+def test_full_wave_lines(data, shell, name):
+    said = shell(f"velan run a reflection={data}/elastic/{name}/reflection.sgy crs=EPSG:27700").stderr
+    assert "dead traces, zeroed: channel 17 (48 shots)\n" in said
+    assert "reversed traces, turned over: channel 30 (48 shots)\n" in said
+    assert "noisy traces" not in said
+    water, errors = misses("a", velan.read_table(data / f"elastic/{name}/truth.csv"))
+    folds, axes = velan.read_rsf("a/fold.rsf")
+    rows = np.interp(water["distance"], axes[1].values, folds.max(axis=1), 0, 0) >= folds.max() / 2
+    assert rows.sum() > 40
+    assert np.sqrt(np.mean(errors[rows] ** 2)) <= 1
+    assert np.mean(np.abs(errors[rows]) < 2 * water["depth_error"][rows]) >= 0.85
+    assert water["depth_error"][rows].max() < 1
+    assert set(water["interpretation"][rows]) == {"possible"}
+    text = " ".join(page.extract_text() for page in pypdf.PdfReader("a/report.pdf").pages)
+    assert all(
+        words in text for words in ("fan-filtered", "Fold", "Trimmed semblance", "against depth", "against time")
+    )
+
+
+def test_both_methods_together(data, shell):
+    shell(f"velan run a refraction={data}/elastic/water/refraction.sgy reflection={data}/elastic/water/reflection.sgy")
+    water, errors = misses("a", velan.read_table(data / "elastic/water/truth.csv"))
+    both = water["method"] == "refraction+reflection"
+    assert water["distance"][both][[0, -1]] == pytest.approx([70, 141], abs=8)
+    assert np.sqrt(np.mean(errors[both] ** 2)) < 0.5
+    assert water["depth_error"][both].mean() < 0.8 * water["depth_error"][~both].mean()
+
+
+def test_another_depth_under_ground_roll_and_an_air_wave(shell):
+    shell(f"{SYNTHETIC} velocity=420,950,2100 depth=2.5,21 statics=0.0002; velan run a reflection=line.sgy")
+    water = velan.read_table("a/watertable.csv")
+    np.testing.assert_allclose(water["depth"][(water["distance"] > 10) & (water["distance"] < 35)], 21, atol=1)
+    assert "rampmute kind=air" in Path("a/SConstruct").read_text()
+
+
+def test_a_line_with_no_reflector_says_so(shell):
+    result = shell(f"{SYNTHETIC} velocity=400,830 depth=3.5; velan run a reflection=line.sgy")
+    assert "no reflection was found" in result.stderr
+    assert "No water table was found" in result.stdout
+    assert np.isnan(velan.read_table("a/watertable.csv", "watertable")["depth"]).all()
+    assert Path("a/report.pdf").exists()
