@@ -35,6 +35,11 @@ def test_a_reflector_and_fast_rock(depth, verdict):
     )
 
 
+def test_a_reflector_that_disagrees_is_doubted_where_it_stands_alone():
+    result = velan.watertable(refractor_table(), reflectors=reflector(18, distances=(60, 80, 100, 120)))
+    assert (result["method"][-1], result["depth_error"][-1]) == ("reflection", 10)
+
+
 def test_the_lines_are_matched_on_the_map():
     elsewhere = reflector(9, distances=(0, 10), easting=[463048, 463054], northing=[367564, 367572])
     result = velan.watertable(refractor_table(), reflectors=elsewhere, stations=GRID_STATIONS)

@@ -73,3 +73,19 @@ def test_pure_noise_is_refused():
     traces, time, geometry = survey()
     with pytest.raises(velan.VelanError, match="stands out from the noise"):
         velan.firstbreak(np.random.default_rng(1).standard_normal(traces.shape), time, geometry)
+
+
+def test_mains_hum_is_taken_off():
+    traces, time, geometry = survey()
+    phases = np.random.default_rng(1).uniform(0, 7, (len(traces), 1))
+    picks = velan.firstbreak(traces + np.sin(2 * np.pi * 50 * time.values + phases), time, geometry)
+    assert np.sum(np.abs(misses(picks)) < 0.0015) > 0.95 * 240
+
+
+def test_the_air_wave_is_not_the_direct_wave():
+    layers = (200, 1600), (5,)
+    line = velan.shotsynth(
+        velan.Axis(1200, 0, 0.00025), RECEIVERS, layers[0], depth=5, sources=SOURCES, air=1, noise=0.02
+    )
+    picks = velan.firstbreak(*line)
+    assert np.mean(np.abs(picks["time"] - flat_times(picks["offset"], *layers).min(axis=0)) > 0.003) < 0.02

@@ -77,6 +77,12 @@ def test_a_pipe_that_breaks_midway_leaves_nothing(shell):
     assert_refused(shell, "cat part.rsf | sftimecorr velocity=900", "cut short")
 
 
+def test_an_output_never_replaces_an_input(shell):
+    shell("sfshotsynth velocity=500 shots=-2 segy=a.sgy; cp a.sgy copy")
+    assert_refused(shell, "sfshotread a.sgy geometry=a.sgy", "also an input")
+    assert Path("a.sgy").read_bytes() == Path("copy").read_bytes()
+
+
 def test_par_file_and_last_key_wins(shell):
     Path("a.par").write_text("# a comment\nnt=30 nx=3\nvelocity=400,900 depth=2\n")
     shell("sfshotsynth nt=10 par=a.par nx=4 > a.rsf")

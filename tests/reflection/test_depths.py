@@ -58,6 +58,11 @@ def test_errors_equal_the_scatter_of_repeats():
     np.testing.assert_allclose(velan.dixdepth(HORIZONS | errors)["depth_error"], np.std(depths, axis=0), rtol=0.1)
 
 
+def test_velocities_go_to_horizons_whatever_the_order_of_rows():
+    result = velan.dixdepth(table(distance=[0, 0], horizon=[2, 1], time=[0.1, 0.05]), velocity=[800, 1100])
+    assert result["depth"][1] == 20
+
+
 def test_an_impossible_interval_is_named():
     with pytest.raises(velan.VelanError, match="horizon 2 has no real interval velocity"):
         velan.dixdepth(HORIZONS, velocity=[900, 500, 1500])

@@ -207,3 +207,37 @@ def test_uniform_ground_has_no_refractor():
 def test_refusals(change, options, cause):
     with pytest.raises(velan.VelanError, match=cause):
         velan.plusminus(flat_picks(noise=0) | change, **options)
+
+
+def test_a_late_end_shot_among_three_is_not_taken_for_slow_soil():
+    picks = flat_picks(thicknesses=(4,), sources=(-1, 47, 95))
+    picks["time"] += 0.02 * (picks["source_distance"] == 95)
+    np.testing.assert_allclose(deepest(picks)["depth"], 4, atol=0.3)
+
+
+def test_errors_cover_a_gradient_in_the_top_layer():
+    picks = flat_picks(noise=5e-4)
+    offsets, speeds = np.abs(picks["receiver_distance"] - picks["source_distance"]), np.linspace(450, 550, 100)
+    times = np.minimum(
+        2 / 12.5 * np.arcsinh(12.5 * offsets / 900), offsets / 1800 + 16 * np.mean(np.sqrt(speeds**-2 - 1800**-2))
+    )
+    table = deepest(picks | {"time": times + picks["time"] - flat_picks(noise=0)["time"]})
+    assert np.mean(np.abs(table["depth"] - 8) < 2 * table["depth_error"]) > 0.85
+
+
+def test_a_refractor_that_turns_to_rock():
+    picks = pairs((-20, -1, 23, 47, 71, 95, 115), range(0, 96, 2))
+    ends = picks["source_distance"], picks["receiver_distance"]
+    along = [np.minimum(end, 48) / 1700 + np.maximum(end - 48, 0) / 3500 for end in ends]
+    delays = sum(8 * np.sqrt(500.0**-2 - np.where(end < 48, 1700.0, 3500) ** -2) for end in ends)
+    table = deepest(picks | {"time": np.minimum(np.abs(ends[1] - ends[0]) / 500, np.abs(along[1] - along[0]) + delays)})
+    assert table["velocity"][[8, -8]] == pytest.approx([1700, 3500], rel=0.1)
+
+
+def test_blank_layers_may_be_deeper_ones():
+    layers = (380, 800, 2000), (3, 9)
+    picks = flat_picks(*layers)
+    branches = flat_times(picks["receiver_distance"] - picks["source_distance"], *layers).argmin(axis=0)
+    assert np.median(
+        deepest(picks | {"layer": np.where(branches < 2, branches + 1, np.nan)})["depth"]
+    ) == pytest.approx(12, abs=0.4)

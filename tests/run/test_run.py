@@ -72,6 +72,8 @@ def test_own_picks_edits_review_and_rebuilds(shell):
     assert "8.0 ±" in shell("velan run a picks=picks.sgt").stdout
     assert Path("a/report.pdf").stat().st_mtime_ns == built
 
+    mine = Path("a/picks.csv").read_text().replace("used", "mine")
+    Path("a/picks.csv").write_text(mine)
     edited = Path("a/SConstruct").read_text().replace('"plusminus <', '"plusminus method=grm <')
     Path("a/SConstruct").write_text(edited)
     Path("a/review.csv").write_text("line,distance,status\na,10,rejected\n")
@@ -79,6 +81,7 @@ def test_own_picks_edits_review_and_rebuilds(shell):
     result = shell("velan run a picks=picks.sgt line=other")
     assert Path("a/SConstruct").read_text() == edited
     assert "without these parameters" in result.stderr
+    assert Path("a/own-picks.csv").read_text() == mine
     assert "6.0 ±" in result.stdout
     assert "grm" in velan.read_table("a/refractor.csv")["method"]
     assert velan.read_table("a/watertable.csv")["status"][5] == "rejected"

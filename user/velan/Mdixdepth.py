@@ -3,8 +3,9 @@ from typing import Annotated
 
 import numpy as np
 
-from velan.arrays import Array, Table
+from velan.arrays import Array, Axis, Table
 from velan.diagnostics import VelanError
+from velan.formats.schemas import LENGTHS
 from velan.program.frame import program
 from velan.program.job import Job
 from velan.program.parameters import About
@@ -40,9 +41,13 @@ def main(
     if stack:
         reader = job.open_rsf(stack)
         time, across = reader.time_axis(), reader.header.axis(2)
-        image, depth = in_depth(reader.read(across.count, time.count), time, across.values, table, shifts)
+        image, depth = in_depth(reader.read(across.count, time.count), time, _metres(across), table, shifts)
         job.create_rsf([depth, across], section).write(image)
     job.write_table(table)
+
+
+def _metres(axis: Axis) -> Array:
+    return axis.values * LENGTHS.get(axis.unit, 1.0)
 
 
 def _velocities(job: Job, text: str, horizons: Table) -> Array:
@@ -51,6 +56,6 @@ def _velocities(job: Job, text: str, horizons: Table) -> Array:
     except ValueError:
         reader = job.open_rsf(Path(text))
     time, across = reader.time_axis(), reader.header.axis(2)
-    field = reader.read(across.count, time.count)
-    nearest = np.abs(horizons["distance"][:, None] - across.values).argmin(axis=1)
+    field = reader.read(across.count, time.count) * LENGTHS.get(across.unit, 1.0)
+    nearest = np.abs(horizons["distance"][:, None] - _metres(across)).argmin(axis=1)
     return np.array([np.interp(at, time.values, field[row]) for at, row in zip(horizons["time"], nearest, strict=True)])

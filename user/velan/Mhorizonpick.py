@@ -2,6 +2,7 @@ from pathlib import Path
 from typing import Annotated
 
 from velan.diagnostics import VelanError
+from velan.formats.schemas import LENGTHS
 from velan.program.frame import program
 from velan.program.job import Job
 from velan.program.parameters import About
@@ -26,5 +27,6 @@ def main(
     time, across = reader.time_axis(), reader.header.axis(2)
     if reader.size != time.count * across.count:
         raise VelanError(f"{reader.name} has more than two axes; stack it with sftrimstack first")
+    metres = across.values * LENGTHS.get(across.unit, 1.0)
     events = job.optional_table("horizon", guide)
-    job.write_table(horizonpick(reader.read_all(), time, across.values, guide=events, tmin=tmin, tmax=tmax))
+    job.write_table(horizonpick(reader.read_all(), time, metres, guide=events, tmin=tmin, tmax=tmax))

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from velan.arrays import Array, Axis, finite_traces, usual_step
-from velan.diagnostics import VelanError, require_choice
+from velan.diagnostics import VelanError, require_choice, warn
 from velan.velocity.moveout import per_trace
 
 KINDS, PARTS = ("fan", "butterworth"), ("accepted", "rejected")
@@ -51,6 +51,8 @@ def fanfilter(
         if len(rows) < 3:
             continue
         places, spacing = _on_grid(distances[gather][rows])
+        if max(limits) * time.step > 10 * spacing * (places.max() + 1):
+            warn("the fan stops all but flat events; its velocities are in the offsets' units, km/s if those are km")
         width, length = (1 << int(np.ceil(np.log2(1.5 * count))) for count in (places.max() + 1, time.count))
         frequencies = np.fft.rfftfreq(length, time.step)
         slownesses = -np.fft.fftfreq(width, spacing)[:, None] / np.maximum(frequencies, 1e-6 * frequencies[1])

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from velan.arrays import Array, Axis, finite_traces
-from velan.diagnostics import VelanError, require_choice
+from velan.diagnostics import VelanError, require_choice, warn
 from velan.survey.checks import SPEED_OF_SOUND
 from velan.velocity.moveout import per_trace
 
@@ -55,5 +55,9 @@ def rampmute(
         raise VelanError("a surgical mute needs its length in time; give width= above 0")
     after = time.values - edges[..., None]
     outside = {"top": after, "bottom": -after}[kind] if kind in ("top", "bottom") else np.maximum(-after, after - width)
+    if not np.any((outside < 0) & (reach > 0)[..., None]) or (
+        kind == "air" and np.ptp(reach) > 0 and np.ptp(edges) < time.step
+    ):
+        warn("the mute misses the traces; velocity= is in the offsets' units, such as 0.34 for sound in km/s")
     share = np.clip(outside / max(10 * time.step if ramp is None else ramp, 1e-6 * time.step), 0, 1)
     return (traces * np.sin(np.pi / 2 * share) ** 2).astype("f4").reshape(np.shape(data))

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from velan.arrays import Array, Axis, Table, finite_traces, numbers, require_columns, select_rows
-from velan.diagnostics import VelanError, note
+from velan.diagnostics import VelanError, note, warn
 from velan.hydro.watertable import SLOWEST
 from velan.survey.sort import offsets_of, require_placed
 from velan.survey.stations import line_from
@@ -52,6 +52,12 @@ def refrstatics(
     if np.abs(shifts).max() > time.count * time.step / 2:
         raise VelanError(
             f"the statics reach {np.abs(shifts).max():.3g} s, over half the record; check datum= and shift="
+        )
+    soil = 2 * statics["weathering_depth"] * (1 / statics["weathering_velocity"] - 1 / statics["velocity"])
+    if soil.min() < 0 or np.ptp(soil) > max(0.015, np.median(soil)):
+        warn(
+            f"the slow ground's static runs from {1e3 * soil.min():.0f} to {1e3 * soil.max():.0f} ms, which is hard to "
+            "believe; check the first breaks and velocity=, since every depth rests on it"
         )
     note(
         f"statics of {1e3 * shifts.min():.1f} to {1e3 * shifts.max():.1f} ms, "

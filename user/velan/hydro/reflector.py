@@ -49,6 +49,11 @@ def with_reflector(
         result[place], miss = _combined(verdicts.get(place), row)
         result[place]["evidence"] += remark
         clashes += [miss] if miss else []
+    if 2 * len(clashes) > sum(verdict["method"] == "refraction+reflection" for verdict in result.values()):
+        for verdict in result.values():  # the doubt holds where the reflector stands alone too
+            if verdict["method"] == "reflection" and "disagrees" not in verdict["evidence"]:
+                verdict["depth_error"] = max(verdict["depth_error"], round(float(np.median(clashes)), 3))
+                verdict["evidence"] += "; elsewhere on the line it disagrees with refraction"
     if clashes:
         warn(
             f"refraction and reflection disagree at {counted(len(clashes), 'station')}, by up to {max(clashes):.1f} m; "
@@ -113,7 +118,8 @@ def _combined(refracted: Verdict | None, reflected: Verdict) -> tuple[Verdict, f
     depths, errors = (np.array([refracted[name], reflected[name]]) for name in ("depth", "depth_error"))
     miss = float(np.ptp(depths))
     if miss > 2 * np.hypot(*errors):
-        return both | {"depth_error": round(miss, 3), "evidence": f"{both['evidence']} disagrees with it"}, miss
+        surer = {name: (refracted, reflected)[np.argmin(errors)][name] for name in ("depth", "method")}
+        return both | surer | {"depth_error": round(miss, 3), "evidence": f"{both['evidence']} disagrees with it"}, miss
     weights = 1 / np.fmax(errors, 1e-3) ** 2
     combined = {"depth": round(np.average(depths, weights=weights), 3), "depth_error": round(weights.sum() ** -0.5, 3)}
     return both | combined | {"method": "refraction+reflection", "evidence": f"{both['evidence']} agrees with it"}, 0.0

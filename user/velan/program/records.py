@@ -7,6 +7,7 @@ from typing import Annotated
 import numpy as np
 
 from velan.arrays import Array, Axis, numbers
+from velan.diagnostics import warn
 from velan.program.gathers import Gathers
 from velan.program.job import Job
 from velan.program.parameters import About
@@ -23,7 +24,8 @@ def change_traces(job: Job, change: Callable[[Array, Axis], Array], keys: Mappin
     output, count = job.create_rsf(reader.header.axes, keys=keys), reader.size // time.count
     for start in range(0, count, TRACES_IN_BLOCK):
         job.progress(start + 1, count, "trace")
-        output.write(change(reader.read(min(TRACES_IN_BLOCK, count - start), time.count), time))
+        traces = reader.read(min(TRACES_IN_BLOCK, count - start), time.count)
+        output.write(_checked(traces, change(traces, time)))
 
 
 def change_gathers(
@@ -39,7 +41,7 @@ def change_gathers(
         gathers = Gathers(job, offset, mask, half)
         output = job.create_rsf(gathers.header.axes)
         for block in gathers.blocks(0):
-            output.write(change(block.data, gathers.time, block.offsets, block.mask))
+            output.write(_checked(block.data, change(block.data, gathers.time, block.offsets, block.mask)))
         return
     traces, time = job.read_traces()
     table = job.read_table("geometry", geometry)
@@ -48,5 +50,13 @@ def change_gathers(
     for shot in np.unique(shots[placed]):
         job.progress(shot + 1, shots.max() + 1, "shot")
         rows = placed & (shots == shot)
-        traces[rows] = change(traces[rows], time, offsets[rows], live[rows])
+        traces[rows] = _checked(traces[rows], change(traces[rows], time, offsets[rows], live[rows]))
     job.write_traces(traces, time)
+
+
+def _checked(before: Array, after: Array) -> Array:
+    if not before.any():
+        warn("some gathers are empty (all zeros), and stay so; check the steps before this one")
+    elif np.count_nonzero(after) < 0.05 * np.count_nonzero(before):
+        warn("almost every sample is now zero; check the parameters, which are in the input's units")
+    return after

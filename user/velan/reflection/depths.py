@@ -5,10 +5,12 @@ from numpy.typing import ArrayLike
 
 from velan.arrays import Array, Axis, Table, numbers, require_columns, row_count
 from velan.diagnostics import VelanError, listed, note, warn
+from velan.survey.checks import FASTEST_ROCK, SLOWEST_SOIL
 from velan.survey.stations import line_from
 
 # For velocities that come without an error.
 USUAL_ERROR = 0.05
+LONGEST_RECORD = 15.0
 
 
 def dixdepth(
@@ -50,6 +52,11 @@ def dixdepth(
             if impossible.all():
                 raise VelanError(f"{cause}; leave out multiples, or correct the velocities")
             warn(f"{cause}; it gets no depth there")
+    if np.any(odd := (intervals < SLOWEST_SOIL) | (intervals > FASTEST_ROCK) | (times > LONGEST_RECORD)):
+        warn(
+            f"no ground has {intervals[odd][0]:.3g} m/s down to {times[odd][0]:.3g} s; "
+            "check the velocities, and that the table is in seconds and m/s"
+        )
     table = horizons | {"horizon": names[levels], "velocity": speeds, "velocity_error": speed_errors}
     table |= _places(along, statics, stations)
     if statics is not None:
@@ -108,7 +115,8 @@ def _velocities(horizons: Table, velocity: ArrayLike | None, levels: Array) -> t
             raise VelanError(
                 f"{len(given)} velocities do not fit {levels.max(initial=0) + 1} horizons; give one for each"
             )
-        speeds, errors = given if len(given) == len(levels) else given[levels % len(given)], errors * np.nan
+        by_horizon = len(given) in (1, levels.max(initial=0) + 1)
+        speeds, errors = given[levels % len(given)] if by_horizon else given, errors * np.nan
     if not np.all(speeds > 0):
         raise VelanError("the horizons lack a velocity above 0; give velocity=, or pick them with guide=")
     if np.isnan(errors).any():

@@ -12,11 +12,13 @@ from velan.arrays import Array, Axis, Table, numbers
 
 LAGS = np.linspace(-1.25, 1.25, 41)  # in periods
 OFFSET_BINS, FEWEST_BINS = 12, 4
-# The least t0/t that is used, and that at which an event is plainly no refraction.
-WIDEST, STEEP = 0.5, 0.85
+WIDEST = 0.5  # the least t0/t that is used
 PROMINENT = 1.3
 # Offsets must come within this many depths of the source, or t0 is a guess.
 NEAREST = 1.2
+# Nothing under the cover is much slower than the ground there.
+SLOWEST_SHARE = 0.85
+ECHO = 0.45
 TURN = np.pi / 4
 
 
@@ -27,6 +29,7 @@ class Event(NamedTuple):
     velocity_error: float
     stacking_velocity: float
     coherency: float
+    prominence: float  # its stacked amplitude over the usual level of the traces
 
 
 class Cover(NamedTuple):
@@ -56,39 +59,70 @@ def measure_event(
     traces: Array, time: Axis, offsets: Array, t0: float, velocity: float, period: float, cover: Cover
 ) -> Event | None:
     """From analytic traces whose muted samples are 0, and a peak of their spectrum. None if it is no reflection."""
-    t0, velocity = start, speed = _recentred(traces, time, offsets, t0, velocity, period)
+    t0, velocity = _recentred(traces, time, offsets, t0, velocity, period)
+    arrivals = np.hypot(t0, offsets / velocity)
+    rows = np.flatnonzero((t0 >= WIDEST * arrivals) & (arrivals + period < time.end))
+    rows = rows[_at(traces[rows], time, arrivals[rows, None])[:, 0] != 0]
+    traces, reach, arrivals = traces[rows], np.abs(offsets[rows]), arrivals[rows]
+    if velocity < SLOWEST_SHARE * cover.replacement:
+        return None
+    if len(np.unique(reach.round(1))) < FEWEST_BINS or reach.min() > NEAREST * velocity * t0 / 2:
+        return None
+    values = _at(traces, time, arrivals[:, None])
+    around = np.abs(traces[(time.values > arrivals[:, None] - 4 * period) & (time.values < 3 * arrivals[:, None])])
+    # What the filters leave of other waves is coherent too, but faint.
+    prominence = float(np.abs(values.mean()) / np.median(around[around > 0]))
+    if prominence < PROMINENT or _is_straight(traces, time, reach, arrivals, period, cover):
+        return None
+    coherency = float(np.abs(values.mean()) ** 2 / np.mean(np.abs(values) ** 2))
+    # The phase may have turned by a quarter of a period, unseen, over the moveout that gave this velocity.
+    blur = np.hypot(0.02, period / 8 / max(np.ptp(arrivals), period / 8))
+    rough = t0, period / 6, velocity, blur * velocity
+    fit = _by_envelopes(traces, time, reach, t0, velocity, period, cover)
+    start, start_error, speed, speed_error = fit if fit and fit[3] < rough[3] else rough
+    # If much arrives one echo of the soil sooner, this may be that echo.
+    echo = 2 * cover.depth / cover.velocity
+    sooner = _at(traces, time, arrivals[:, None] - echo * np.array([0.7, 0.85, 1]))
+    levels = np.abs(sooner.sum(axis=0)) / np.maximum(np.count_nonzero(sooner, axis=0), len(rows) / 2)
+    if echo > period and levels.max() > ECHO * np.abs(values.mean()):
+        start_error = np.hypot(start_error, echo / 2)
+    return Event(start, start_error, speed, speed_error, velocity, coherency, prominence)
+
+
+def _at(traces: Array, time: Axis, times: Array) -> Array:
+    """Each trace's nearest samples to a row of times."""
+    return np.take_along_axis(traces, np.rint((times - time.origin) / time.step).astype(int).clip(0, time.count - 1), 1)
+
+
+def _is_straight(traces: Array, time: Axis, reach: Array, arrivals: Array, period: float, cover: Cover) -> bool:
+    """The ringing behind a refraction stacks like a shallow reflection, but a line stacks it at least as well."""
+    lags = period * np.linspace(-0.5, 0.5, 9)
+
+    def power(times: Array) -> float:
+        return float(np.sum(np.abs(_at(traces, time, times[:, None] + lags).mean(axis=0)) ** 2))
+
+    slope, middle = np.polyfit(reach, arrivals, 1)[0], reach.mean()
+    slopes = slope + np.linspace(-1, 1, 21) * max(period / np.ptp(reach), slope / 2)
+    powers = [power(arrivals.mean() + each * (reach - middle)) for each in slopes]
+    # Over a short spread a true reflection is nearly straight too, but then much faster than any refraction.
+    is_slow = slopes[np.argmax(powers)] * cover.replacement > 1 / 1.25 or cover.replacement == 1
+    return max(powers) > (0.9 if is_slow else 1.4) * power(arrivals)
+
+
+def _by_envelopes(
+    traces: Array, time: Axis, reach: Array, t0: float, velocity: float, period: float, cover: Cover
+) -> tuple[float, float, float, float] | None:
+    """t0, v and their errors; None where other waves cross the reflection too much."""
+    start, speed = t0, velocity
     for _ in range(3):
-        along, times, weights, phases = _envelope_times(traces, time, offsets, t0, velocity, start, speed, period)
-        if len(along) < FEWEST_BINS:
-            return None
-        fit = _fit_hyperbola(along, times, weights, period)
-        if fit is None or abs(fit[0] - t0) > 1.5 * period or not 0.75 < fit[2] / velocity < 1.33:
+        along, times, weights, phases = _envelope_times(traces, time, reach, t0, velocity, start, speed, period)
+        fit = _fit_hyperbola(along, times, weights, period) if len(along) >= FEWEST_BINS else None
+        if fit is None or abs(fit[0] - t0) > period / 2 or not 0.85 < fit[2] / velocity < 1.15:
             return None
         start, speed = fit[0], fit[2]
-    if along[0] > NEAREST * speed * start / 2 or _prominence(traces, time, offsets, t0, velocity, period) < PROMINENT:
-        return None
-    curved = np.sum(weights * (times - np.hypot(start, along / speed)) ** 2)
-    straight = np.sum(weights * (times - np.polyval(np.polyfit(along, times, 1, w=np.sqrt(weights)), along)) ** 2)
-    # The ringing behind a refraction stacks like a shallow reflection, but it is straight.
-    if straight < curved * (0.5 if start > STEEP * np.median(times) else 3):
-        return None
     # Where the phase has turned, the head wave is parting from the reflection and drags its envelope early.
     trust = weights / (1 + (np.angle(np.exp(1j * phases) / np.sum(np.exp(1j * phases[:3]))) / TURN) ** 2)
-    fit = _fit_hyperbola(along, times - cover.extra_time(along / (speed**2 * times)), trust, period)
-    return Event(*fit, velocity, float(weights.sum() / OFFSET_BINS)) if fit else None
-
-
-def _prominence(traces: Array, time: Axis, offsets: Array, t0: float, velocity: float, period: float) -> float:
-    """The stacked event over the traces' usual level from it onwards. What filters leave is coherent too, but faint."""
-    arrivals = np.hypot(t0, offsets / velocity)
-    rows = np.flatnonzero((t0 >= WIDEST * arrivals) & (arrivals < time.end))
-    values = traces[rows, np.rint((arrivals[rows] - time.origin) / time.step).astype(int).clip(0)]
-    around = np.abs(
-        traces[rows][(time.values > arrivals[rows, None] - 4 * period) & (time.values < 3 * arrivals[rows, None])]
-    )
-    if not values.any():
-        return 0.0
-    return float(np.abs(values[values != 0].mean()) / np.median(around[around > 0]))
+    return _fit_hyperbola(along, times - cover.extra_time(along / (speed**2 * times)), trust, period)
 
 
 def _recentred(
@@ -98,10 +132,11 @@ def _recentred(
     t0 = max(t0, period / 2)
     arrivals, lags = np.hypot(t0, offsets / velocity), 1.5 * period * LAGS
     rows = np.flatnonzero(t0 >= WIDEST * arrivals)
-    stack = np.sum(
-        [np.interp(arrivals[row] + lags, time.values, traces[row], 0, 0) for row in rows] or [0 * lags], axis=0
-    )
-    moved = max(t0 + lags[np.argmax(np.abs(stack))], t0 / 2)
+    windows = _at(traces[rows], time, arrivals[rows, None] + lags)
+    envelope = np.abs(windows.sum(axis=0)) / np.maximum(np.count_nonzero(windows, axis=0), len(rows) / 2 + 1)
+    # The first summit of some height, since its echo in the soil may stack better.
+    summits = (envelope >= np.roll(envelope, -1)) & (envelope >= 0.65 * envelope.max())
+    moved = max(t0 + lags[np.argmax(summits)], t0 / 2)
     reach, moveout = np.median(np.abs(offsets)), np.median(arrivals) - t0
     return moved, reach / np.sqrt(moveout * (2 * moved + moveout)) if moveout > 0 else velocity
 
@@ -127,7 +162,7 @@ def _envelope_times(
         windows = np.array(
             [np.interp(at, time.values, trace, 0, 0) for at, trace in zip(wanted, traces[rows], strict=True)]
         )
-        windows = windows[np.all(windows[:, np.abs(LAGS) < 0.6] != 0, axis=1)]
+        windows = windows[np.all(windows[:, np.abs(LAGS) < 1] != 0, axis=1)]
         if len(windows) < max(2, len(rows) / 2):
             continue
         stack = windows.mean(axis=0)

@@ -13,7 +13,6 @@ from velan.velocity.moveout import per_trace
 from velan.velocity.peaks import cohpick, credible_chain, dominant_frequency
 
 CANDIDATES = 8
-SLOWEST_SHARE = 0.8
 # Moveout velocity is sideways and rms, while depth needs the vertical mean. This much is allowed for that.
 VELOCITY_DOUBT = 0.02
 # A velocity known no better than this gives no depth worth having.
@@ -68,8 +67,8 @@ def velfield(
     if not live.any():
         raise VelanError("every gather is empty (dead or muted); check the mask and the mutes")
     period = 1 / max(dominant_frequency(data[live][:: max(live.sum() // 500, 1)], time.step), 4 / np.ptp(time.values))
-    found = []
-    for centre, spectrum in zip(centres.values, np.reshape(spectra, (-1, speeds.count, scanned.count)), strict=True):
+    found, cube = [], np.reshape(spectra, (-1, speeds.count, scanned.count))
+    for centre, spectrum in zip(centres.values, cube, strict=True):
         rows = live & (np.abs(midpoints.values - centre) <= max(abs(centres.step), abs(midpoints.step)) / 2)[:, None]
         peaks = cohpick(spectrum, scanned, speeds, most=CANDIDATES, threshold=0.15 * spectrum.max())
         found.append(
@@ -81,6 +80,12 @@ def velfield(
     length = smooth or float(np.abs(distances[live]).max())
     tracks = [_smoothed(track, length, period) for track in tracks]
     tracks = [track for track in tracks if np.median(track["velocity_error"] / track["velocity"]) < VAGUEST]
+    if tracks and (earlier := _earlier_event(tracks[0], cube, scanned, speeds, centres, period)):
+        warn(
+            f"the reflection at {1e3 * np.median(tracks[0]['time']):.0f} ms may be a multiple of an event near "
+            f"{1e3 * earlier:.0f} ms that could not be measured, so it is not used; look at them with sfcohprobe"
+        )
+        tracks = []
     if tracks and statics is not None:
         tracks[0] = _with_first_breaks(tracks[0], statics)
     for number, track in enumerate(tracks, 1):
@@ -103,8 +108,7 @@ def velfield(
 def _events(traces: Array, time: Axis, offsets: Array, peaks: Table, period: float, cover: Cover) -> list[Event]:
     events: list[Event] = []
     complex_traces = analytic(traces) * (traces != 0)
-    # A peak on the edge of the scan has no error, and nothing under the cover is much slower than the ground there.
-    peaks = select_rows(peaks, np.isfinite(peaks["error"]) & (peaks["velocity"] > SLOWEST_SHARE * cover.replacement))
+    peaks = select_rows(peaks, np.isfinite(peaks["error"]))  # else it is on the edge of the scan
     for row in np.argsort(-peaks["coherency"]):
         event = measure_event(complex_traces, time, offsets, peaks["time"][row], peaks["velocity"][row], period, cover)
         if event and all(abs(event.time - other.time) > period for other in events):
@@ -126,7 +130,7 @@ def _tracks(found: list[list[Event]], places: Array, period: float) -> list[Tabl
                 item
                 for item in left
                 if 0 < way * (item[0] - last[0]) <= 3
-                and abs(item[1].time - last[1].time) < period
+                and abs(item[1].time - last[1].time) < 0.7 * period
                 and abs(item[1].velocity / seed[1].velocity - 1) < 0.25
             ]:
                 last = min(near, key=lambda item: (abs(item[0] - last[0]), -item[1].coherency))
@@ -138,11 +142,14 @@ def _tracks(found: list[list[Event]], places: Array, period: float) -> list[Tabl
 
 
 def _real_tracks(tracks: list[Table], gathers: int) -> list[Table]:
-    tracks = [track for track in tracks if len(track["time"]) >= min(4, -(-gathers // 3))]
+    tracks = [track for track in tracks if len(track["time"]) >= min(4, -(-gathers // 4))]
     tracks.sort(key=lambda track: np.median(track["time"]))
     times, speeds = (np.array([np.median(track[name]) for track in tracks]) for name in ("time", "velocity"))
+    heights = np.array([np.median(track["prominence"]) for track in tracks])
+    # Multiples, in the soil or to the surface, follow their primary with no more than its velocity.
     ratios = times[:, None] / times
-    repeats = (ratios > 1.5) & (np.abs(ratios - ratios.round()) < 0.15) & (speeds[:, None] < 1.1 * speeds)
+    is_weaker = heights[:, None] < 1.5 * heights
+    repeats = (ratios > 1) & (speeds[:, None] < 1.2 * speeds) & (is_weaker | ((ratios > 1.7) & (ratios < 2.7)))
     primaries = np.flatnonzero(~repeats.any(axis=1))
     strengths = np.array([np.sum(tracks[row]["coherency"] ** 2) for row in primaries])
     return [tracks[row] for row in primaries[credible_chain(times[primaries], speeds[primaries], strengths, True)]]
@@ -163,21 +170,31 @@ def _smoothed(track: Table, length: float, period: float) -> Table:
     return select_rows(changed, shares < 2 * VAGUEST) if np.any(shares < 2 * VAGUEST) else changed
 
 
+def _earlier_event(track: Table, spectra: Array, time: Axis, speeds: Axis, centres: Axis, period: float) -> float:
+    """The time of something nearly as coherent, at the same velocity and about half the time; or 0."""
+    rows = np.rint((track["distance"] - centres.origin) / centres.step).astype(int)
+    alike = np.abs(speeds.values / np.median(track["stacking_velocity"]) - 1) < 0.1
+    peaks, own = np.median(spectra[rows][:, alike].max(axis=1), axis=0), np.median(track["time"])
+    before = (time.values > 0.35 * own) & (time.values < min(0.6 * own, own - 3 * period))
+    strongest = np.argmax(peaks * before)
+    is_rival = before.any() and peaks[strongest] > 0.75 * peaks[np.abs(time.values - own) < period].max()
+    return float(time.values[strongest]) if is_rival else 0.0
+
+
 def _with_first_breaks(track: Table, statics: Table) -> Table:
     """The head wave measures the layer over the first reflector too. If the two agree, both count."""
     speed, error = (np.median(numbers(statics, name)) for name in ("layer_velocity", "layer_velocity_error"))
-    errors = np.hypot(error, TOP_DOUBT * speed), track["velocity_error"]
-    misses = speed - track["velocity"]
-    if np.median(misses) < -0.3 * speed:  # there are layers in between, and their rms velocity exceeds their mean
+    errors = np.hypot(np.nan_to_num(error, nan=TOP_DOUBT * speed), TOP_DOUBT * speed), track["velocity_error"]
+    # Crossing waves bias the envelope, and a turning phase the peaks. Between the two, the head wave decides.
+    moveout = np.median([track["velocity"], track["stacking_velocity"], np.full(len(errors[1]), speed)], axis=0)
+    misses = speed - moveout
+    if np.median(misses) < -0.15 * speed:  # there are layers in between, and their rms velocity exceeds their mean
         return track | {"velocity_error": np.hypot(errors[1], TOP_DOUBT * track["velocity"])}
     if not np.median(np.abs(misses) / np.hypot(*errors)) < 2:
         return track
-    note(
-        f"the first breaks' {speed:.0f} m/s agrees with the moveout's {np.median(track['velocity']):.0f}, "
-        "and is weighed in"
-    )
+    note(f"the first breaks' {speed:.0f} m/s agrees with the moveout's {np.median(moveout):.0f}, and is weighed in")
     share = errors[1] ** 2 / np.hypot(*errors) ** 2
-    return track | {"velocity": track["velocity"] + share * misses, "velocity_error": errors[1] * np.sqrt(1 - share)}
+    return track | {"velocity": moveout + share * misses, "velocity_error": errors[1] * np.sqrt(1 - share)}
 
 
 def _on_grid(tracks: list[Table], name: str, midpoints: Axis, time: Axis) -> Array:

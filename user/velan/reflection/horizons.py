@@ -120,8 +120,9 @@ def _tied(table: Table, events: Table, period: float) -> Table:
         return table
     margin = np.median(np.diff(events["distance"])) if row_count(events) > 1 else np.inf
     gaps = np.abs(table["distance"][:, None] - events["distance"]).min(axis=1)
-    # Away from them the velocity is carried on, and at a line's ends only near or only far offsets are stacked.
-    table["time_error"] = np.hypot(table["time_error"], period / 6 * gaps / margin)
+    # Time zero is uncertain everywhere. Away from the events, only near or only far offsets may be stacked too.
+    table["time_error"] = np.hypot(table["time_error"], period / 6 * np.hypot(1, gaps / margin))
+    table["time_error"] = np.hypot(table["time_error"], np.median(np.nan_to_num(numbers(events, "time_error"))))
     table = select_rows(table, gaps <= 3.5 * margin)
     if row_count(table):
         # The stack is made with the velocity that lines up the peaks, so its time is a little off the events'.

@@ -47,18 +47,11 @@ def choose_settings(survey: Survey) -> Settings:
     picked = traces[[keys[key] for key in zip(picks["shot"], picks["receiver_distance"], strict=True)]]
     delay, period = _wavelet(picked, time, picks)
     offsets, direct = np.abs(picks["offset"]), picks["layer"] == 1
-    if len(np.unique(offsets[direct].round(1))) > 1:  # picks lag the arrival, which the direct wave shows
-        delay += float(
-            np.clip(
-                np.median(
-                    (picks["time"] - offsets / np.median(refractors["velocity_above"][refractors["layer"] == 2]))[
-                        direct
-                    ]
-                ),
-                -period,
-                period,
-            )
-        )
+    if len(np.unique(offsets[direct].round(1))) > 2:  # picks lag the arrival, which the direct wave shows
+        pace = 1 / np.median(refractors["velocity_above"][refractors["layer"] == 2])
+        lag = float(np.median((picks["time"] - pace * offsets)[direct]))
+        # More than that is soil too thin for the nearest offset to show; its static is about half its intercept.
+        delay += float(np.clip(lag, -period / 4, period / 4)) + max(lag - period / 4, 0) / 2
     statics = statics_table(geometry, refractors, layer, None, None)
     shifts = sum(
         np.interp(picks[f"{end}_distance"], statics["distance"], statics["static_time"])
@@ -100,21 +93,22 @@ def _wavelet(traces: Array, time: Axis, picks: Table) -> tuple[float, float]:
     """
     rows = np.abs(picks["offset"]) >= np.quantile(np.abs(picks["offset"]), 0.3)
     traces, starts = traces[rows], picks["time"][rows]
-    period = 30 * float(np.median(picks["time_error"]))  # a clean pick is good to about this share of a period
+    period = 30 * float(np.median(picks["time_error"][rows]))  # a clean pick is good to about this share of a period
     for _ in range(4):
-        lags = time.step * np.arange(-round(period / time.step), round(3 * period / time.step))
+        lags = time.step * np.arange(-round(period / time.step), round(2 * period / time.step))
         windows = _aligned(traces, time, starts, lags)
         early = (lags >= 0) & (lags < period)
         wavelet = np.median(windows / np.maximum(np.abs(windows[:, early]).max(axis=1, keepdims=True), 1e-300), axis=0)
-        wavelet *= np.clip(2.5 - lags / period, 0, 1)
-        period = max(1 / dominant_frequency(np.pad(wavelet, (0, 8 * len(lags)))[None], time.step), 4 * time.step)
-    # A head wave is the source's wavelet integrated, so it peaks later than a reflection does.
-    wavelet = np.gradient(wavelet) if np.mean(picks["layer"][rows] > 1) > 0.5 else wavelet
-    power = np.abs(analytic(np.pad(wavelet, (0, len(lags)))))[: len(lags)] ** 2
-    runs = np.cumsum(power < power.max() / 2)
-    return float(
-        np.average(lags, weights=np.maximum(power - power.max() / 2, 0) * (runs == runs[np.argmax(power)]))
-    ), period
+        taper = np.clip((1.7 - lags / period) / 0.6, 0, 1)  # what follows is the ringing of the soil
+        # A head wave is the source's wavelet integrated, so it is lower in pitch than a reflection.
+        sharp = taper * (np.gradient(wavelet) if np.mean(picks["layer"][rows] > 1) > 0.5 else wavelet)
+        period = max(1 / dominant_frequency(np.pad(sharp, (0, 8 * len(lags)))[None], time.step), 4 * time.step)
+    power = np.abs(analytic(np.pad(taper * wavelet, (0, len(lags)))))[: len(lags)] ** 2
+    # The first summit, since ringing may be louder.
+    summits = (power >= np.roll(power, 1)) & (power >= np.roll(power, -1)) & (power > power.max() / 4)
+    first = np.argmax(summits)
+    lobe = np.maximum(power - power[first] / 3, 0) * (np.abs(lags - lags[first]) < 0.6 * period)
+    return float(np.clip(np.average(lags, weights=lobe), 0.3 * period, period)), period
 
 
 def _corners(signal: float, loudest: float, nyquist: float) -> tuple[float, ...]:

@@ -16,6 +16,8 @@ from velan.survey.stations import Line
 # In log evidence, for independent picks: odds of 150 to 1, and of 7 to 1.
 DECISIVE, NOTABLE = 5.0, 2.0
 LEAST_CONTRAST = 1.15
+# Of its greatest offset: over less, a few faint picks at the end of the spread can fake a branch.
+LEAST_SPAN = 0.15
 # A velocity that doubles is a boundary, even if a curved branch would fit as well.
 PLAIN_CONTRAST = 2.0
 
@@ -89,5 +91,8 @@ def _best_fit(arrivals: Arrivals, line: Line, layers: int, v1: float | None) -> 
 def _is_real(fit: Fit) -> bool:
     """Each refractor is faster than the one above, and arrives first at enough places to measure."""
     speeds, offsets = fit.velocities, fit.arrivals.offsets.round(1)
-    is_sampled = all(len(np.unique(offsets[fit.branches == branch])) > 1 for branch in range(1, len(speeds)))
+    reaches = [offsets[(fit.branches == branch) & ~fit.is_wild] for branch in range(1, len(speeds))]
+    is_sampled = all(
+        len(reach) and np.ptp(np.quantile(reach, (0.05, 0.95))) > LEAST_SPAN * reach.max() for reach in reaches
+    )
     return is_sampled and bool(np.all((speeds[1:] > LEAST_CONTRAST * speeds[:-1]) & (speeds[1:] < FASTEST_ROCK)))

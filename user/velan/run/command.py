@@ -23,7 +23,15 @@ from velan.run.inspection import RECORDS, described_by_spread, reflection_settin
 from velan.run.sconstruct import compose, has_same_origin, is_edited, logs_of
 from velan.survey.crs import parse_crs
 
-MADE: tuple[str, ...] = ("picks.csv", "modelled.csv", "geometry.csv", "shots.rsf", "gathers.rsf", "spectra.rsf", *RESULTS)
+MADE: tuple[str, ...] = (
+    "picks.csv",
+    "modelled.csv",
+    "geometry.csv",
+    "shots.rsf",
+    "gathers.rsf",
+    "spectra.rsf",
+    *RESULTS,
+)
 MADE += ("raw.rsf", "stack.rsf", "velocity.rsf", "edited.csv", "statics.csv", "events.csv", "horizon.csv")
 
 

@@ -10,6 +10,7 @@ FASTEST_ROCK = 8000.0
 SLOWEST_SOIL = 80.0
 SPEED_OF_SOUND = 340.0
 FEWEST_TO_JUDGE = 8
+COUNTING = "the positions count 1, 2, 3 like station numbers; unless the spacing is 1 m, give metres in spread="
 
 
 def name_traces(geometry: Table, rows: Array) -> str:
@@ -38,6 +39,8 @@ def check_survey(survey: Survey) -> None:
             file = str(geometry["file"][rows[0]])
             is_alone = len(set(geometry["shot"][geometry["file"] == file])) == 1
             doubts.setdefault(doubt, []).append(file if is_alone else f"{file} shot {shot}")
+    if len(doubts.get(COUNTING, ())) < len(np.unique(geometry["shot"])) / 2:  # a rolling spread passes through 1, 2, 3
+        doubts.pop(COUNTING, None)
     for doubt, files in doubts.items():
         warn(f"{listed(files)}: {doubt}")
 
@@ -57,7 +60,7 @@ def _doubt_positions(traces: Array, time: Axis, offsets: Array, receivers: Array
     if reach[np.argsort(nearness)[-3:]].min() - reach.min() > max(0.25 * np.ptp(offsets), 4 * usual_step(offsets)):
         return "the waves start far from the stated source; if it is misplaced, correct it in spread="
     if np.array_equal(receivers % 100, channels % 100) and usual_step(offsets) == 1:
-        return "the positions count 1, 2, 3 like station numbers; unless the spacing is 1 m, give metres in spread="
+        return COUNTING
     return ""
 
 

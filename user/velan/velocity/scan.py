@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from velan.arrays import Array, Axis, as_traces
-from velan.diagnostics import VelanError, note, require_choice, warn
+from velan.diagnostics import VelanError, require_choice, warn
 from velan.velocity.moveout import MOVEOUTS, USUAL_STRETCH, per_trace
 from velan.velocity.settings import Scan
 
@@ -73,6 +73,8 @@ def cohscan(
         raise VelanError("a gradient scan needs the values of k; give them as along=")
     if not 0 <= trim <= 0.5 or (trim and measure not in ("semblance", "meanamp", "absmean")):
         raise VelanError(f"trim={trim:g} cannot be used; give 0 to 0.5, with semblance, meanamp or absmean")
+    if trim > 0.25 and (measure == "semblance" or norm):
+        warn(f"trim={trim:g} leaves so few amplitudes that even noise agrees with itself; use 0.2 or less")
     if norm and measure not in ("meanamp", "absmean"):
         warn(f"norm=y applies to meanamp and absmean only, and is ignored for {measure}")
     shape = (-1, traces.shape[-2])
@@ -103,7 +105,7 @@ def _run(scan: Scan, gathers: Array, offsets: Array, live: Array) -> Array:
     if gathers.shape[1] < 2:
         raise VelanError("a gather of one trace has no coherency; sort the traces into gathers with sfcmpsort")
     if np.any(np.count_nonzero(peaks, axis=1) < 2):
-        note("gathers with fewer than two live traces have a spectrum of zeros")
+        warn("some gathers are empty or have one live trace, so their spectrum is zero; supergathers would fill them")
     by_column = bool(scan.trim) or scan.measure in ("skewness", "kurtosis")
     alike: dict[bytes, list[int]] = {}
     for row, distances in enumerate(offsets):
