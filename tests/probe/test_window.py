@@ -67,10 +67,8 @@ def test_real_mouse_events_in_a_real_window(shell, screen):
     velan.write_rsf("gather.rsf", GATHER, [TIME, velan.Axis(48, 1, 1, "Offset")])
     places = open_probe().figure.axes[0].transData.transform([(2, 0.07), (46, np.hypot(0.07, 46 / 840))])
     width = round(100 * SIZE[0])  # the screen may have another number of dots an inch
-    clicks = [
-        f"xdotool mousemove --window $window $(({x:.0f} * WIDTH / {width})) $(({100 * SIZE[1] - y:.0f} * WIDTH / {width})) sleep 0.3 click 1"
-        for x, y in places
-    ]
+    pixels = [" ".join(f"$(({at:.0f} * WIDTH / {width}))" for at in (x, 100 * SIZE[1] - y)) for x, y in places]
+    clicks = [f"xdotool mousemove --window $window {pixel} sleep 0.3 click 1" for pixel in pixels]
     Path("drive.sh").write_text(
         "timeout 200 sfcohprobe < gather.rsf picks=picks.csv function=velocity.rsf &\n"
         "window=$(timeout 200 xdotool search --sync --onlyvisible --name sfcohprobe); sleep 2\n"

@@ -83,6 +83,7 @@ def _search(data: Array, time: Axis, geometry: Table, usable: Array, edits: Arra
         likeness, around, loudness = _compare(np.where(is_reversed[:, None], -coarse, coarse), geometry, usable)
     stands_out = np.where(around > ALIKE, np.abs(likeness), 1)
     is_noisy = ((stands_out < UNLIKE) & (loudness > 2)) | ((np.abs(likeness) < UNLIKE) & (loudness > LOUD))
+    is_noisy |= _throughout(np.where(loudness > 2, np.abs(likeness), 1 + 0 * likeness), geometry, 0.5) < UNLIKE
     edits[is_reversed] = "reversed"
     edits[usable & (is_noisy | (_throughout(stands_out + 0 * likeness, geometry, 0.5) < UNLIKE))] = "noisy"
     edits[loudness < FAINT] = "dead"
@@ -102,6 +103,7 @@ def _compare(traces: Array, geometry: Table, usable: Array) -> Array:
             around[rows] = ndimage.percentile_filter(np.abs(likeness[rows]), 70, 11, mode="mirror")
             # Noise spoils what is predicted for the traces beside it, so only the worst of a group is suspect.
             around[rows] *= np.abs(likeness[rows]) == ndimage.minimum_filter1d(np.abs(likeness[rows]), 5)
+            around[rows[[0, -1]]] = 0  # the end traces are predicted from one side, and poorly
             levels = np.log(traces[rows].std(axis=1) + 1e-300)
             loudness[rows] = np.exp(levels - ndimage.median_filter(levels, 5, mode="nearest"))
     return result

@@ -71,7 +71,7 @@ class Picker:
         expected, scatter = self._expected(onsets, period)
         times, errors, is_strong = onsets.times.copy(), onsets.errors.copy(), onsets.strengths >= STRONG
         contradicted = (times < self._earliest(onsets)) | (times > self._latest(onsets, period))
-        contradicted |= (times < blanked + period / 16) | (times > self.time.end - period / 2)
+        contradicted |= (times < blanked + period / 3) | (times > self.time.end - period / 2)
         if self.has_peers:
             # The expected times are smooth, so a plain onset may differ from them by more than a faint one.
             tolerance = np.where(is_strong, 2, 1) * max(period / 3, 4 * scatter)

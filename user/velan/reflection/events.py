@@ -19,6 +19,8 @@ NEAREST = 1.2
 # Nothing under the cover is much slower than the ground there.
 SLOWEST_SHARE = 0.85
 ECHO = 0.45
+# An envelope is timed by the part above this share of its peak power; AGC lifts what is lower.
+SUMMIT = 0.75
 TURN = np.pi / 4
 
 
@@ -168,8 +170,8 @@ def _envelope_times(
         stack = windows.mean(axis=0)
         power = np.abs(stack) ** 2
         peak = int(np.argmax(power * (np.abs(LAGS) < 0.8)))
-        runs = np.cumsum(power < power[peak] / 2)
-        lobe = np.maximum(power - power[peak] / 2, 0) * (runs == runs[peak])
+        runs = np.cumsum(power < SUMMIT * power[peak])
+        lobe = np.maximum(power - SUMMIT * power[peak], 0) * (runs == runs[peak])
         semblance = lobe @ power / max(lobe @ np.mean(np.abs(windows) ** 2, axis=0), 1e-300)
         semblance = (len(windows) * semblance - 1) / (len(windows) - 1)  # so that noise gives 0
         if semblance > max(0.2, 2 / len(windows)) and lobe[0] == lobe[-1] == 0:

@@ -76,7 +76,8 @@ def doubt_layering(choice: Choice) -> Array:
     fit = choice.fit
     depths = _mean_depths(fit)
     added = np.zeros(len(depths))
-    if len(depths) > 1 and _direct_offsets(fit) < 2:  # the top layer may not exist at all
+    if len(depths) > 1 and _direct_offsets(fit) < 2 and fit.velocities[0] < 2.5 * SLOWEST_SOIL:
+        # So slow a layer may be no more than a late time zero.
         added[:] = depths[0]
     for rival in filter(None, (choice.bent, choice.richer)):
         added = np.maximum(added, np.abs(depths[:, None] - _mean_depths(rival)).min(axis=1, initial=np.inf))
