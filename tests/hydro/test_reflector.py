@@ -4,8 +4,8 @@ import velan
 from lines import GRID_STATIONS, refractor_table, table
 
 
-def reflector(depth, error=0.8, distances=(0, 25, 50), **more):
-    same = {"depth": depth, "depth_error": error, "velocity_above": 800}
+def reflector(depth, error=0.8, speed=800, distances=(0, 25, 50), **more):
+    same = {"depth": depth, "depth_error": error, "velocity_above": speed}
     return table(distance=distances, **{name: [value] * len(distances) for name, value in same.items()}, **more)
 
 
@@ -22,7 +22,7 @@ def test_agreeing_depths_are_weighted_by_their_errors():
 
 def test_disagreement_is_flagged_and_covered():
     with pytest.warns(velan.VelanWarning, match="disagree"):
-        result = velan.watertable(refractor_table(), reflectors=reflector(13))
+        result = velan.watertable(refractor_table(), reflectors=reflector(13, speed=450))
     assert (result["depth"][0], result["depth_error"][0]) == (8, 5)
     assert "disagrees" in result["evidence"][0]
 
@@ -36,8 +36,13 @@ def test_a_reflector_and_fast_rock(depth, verdict):
 
 
 def test_a_reflector_that_disagrees_is_doubted_where_it_stands_alone():
-    result = velan.watertable(refractor_table(), reflectors=reflector(18, distances=(60, 80, 100, 120)))
+    result = velan.watertable(refractor_table(), reflectors=reflector(18, speed=450, distances=(60, 80, 100, 120)))
     assert (result["method"][-1], result["depth_error"][-1]) == ("reflection", 10)
+
+
+def test_a_boundary_under_the_water_table_is_no_rival():
+    result = velan.watertable(refractor_table(), reflectors=reflector(30, speed=1300))
+    assert (result["depth"][0], result["depth_error"][0]) == (8, 0.4)
 
 
 def test_the_lines_are_matched_on_the_map():

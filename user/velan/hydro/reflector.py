@@ -83,15 +83,19 @@ def _candidate(reflectors: Table, verdicts: dict[float, Verdict], vmin: float) -
     if not horizons:
         return None, "the stack shows no reflector"
     depths, speeds = (np.array([np.median(table[name]) for table in horizons]) for name in ("depth", "velocity_above"))
-    dry = np.flatnonzero(np.logical_and.accumulate(speeds < vmin))
+    refracted = [row for row in verdicts.values() if np.isfinite(row["depth"])]
+    is_dry = speeds < vmin
+    if refracted:  # much faster ground over a deeper reflector has the saturated layer in it
+        level, above = (np.median([row[name] for row in refracted]) for name in ("depth", "velocity_above"))
+        is_dry &= (depths < 1.5 * level) | (speeds < 1.5 * above)
+    dry = np.flatnonzero(np.logical_and.accumulate(is_dry))
     if not len(dry):
         return None, (
             f"the reflector at {depths[0]:.1f} m lies under ground that is already as fast as if it were saturated"
         )
     strengths = np.array([np.sum(np.nan_to_num(numbers(table, "coherency"), nan=1)) for table in horizons])
-    refracted = [row["depth"] for row in verdicts.values() if np.isfinite(row["depth"])]
     if refracted:
-        best = dry[np.argmin(np.abs(depths[dry] - np.median(refracted)))]
+        best = dry[np.argmin(np.abs(depths[dry] - level))]
     elif len(dry) < len(horizons):  # the ground turns fast under the last dry one
         best = dry[-1]
     else:

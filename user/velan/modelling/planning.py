@@ -33,7 +33,7 @@ def surveyplan(
 
     Vertical resolution is a quarter wavelength, the Fresnel radius (v/2)·√(t/f), and the fold
     channels × spacing / (2 × shot step). The optimum window is the offsets at which a reflection comes a period
-    before the ground roll and the air wave, and a period after the first arrival.
+    before the ground roll and the air wave, and a period after the waves of the layers above.
 
     Parameters
     ----------
@@ -59,7 +59,7 @@ def surveyplan(
         is_faster = lower > upper.max()
         critical = 2 * thicknesses[: boundary + 1] @ np.tan(np.arcsin(upper / lower)) if is_faster else np.nan
         leading = dense[np.nanargmin(firsts, axis=0) == boundary + 1]
-        after_first = reflected > np.nanmin(firsts, axis=0) + 1 / frequency
+        after_first = reflected > np.nanmin(firsts[: boundary + 1], axis=0) + 1 / frequency
         window = dense[after_first & (reflected + 1 / frequency < dense / max(slow, SPEED_OF_SOUND))]
         rows.append(
             (

@@ -13,6 +13,7 @@ from velan.velocity.moveout import per_trace
 from velan.velocity.peaks import cohpick, credible_chain, dominant_frequency
 
 CANDIDATES = 8
+FEWEST_PERIODS = 7
 # Moveout velocity is sideways and rms, while depth needs the vertical mean. This much is allowed for that.
 VELOCITY_DOUBT = 0.02
 # A velocity known no better than this gives no depth worth having.
@@ -86,6 +87,11 @@ def velfield(
             f"{1e3 * earlier:.0f} ms that could not be measured, so it is not used; look at them with sfcohprobe"
         )
         tracks = []
+    if tracks and np.median(tracks[0]["time"]) < FEWEST_PERIODS * period:
+        warn(
+            "the first reflection is so few wavelengths down that one at half its depth would be lost in the first "
+            "arrivals, so it may be that one's multiple; check it with a refraction line"
+        )
     if tracks and statics is not None:
         tracks[0] = _with_first_breaks(tracks[0], statics)
     for number, track in enumerate(tracks, 1):

@@ -79,7 +79,7 @@ def doubt_layering(choice: Choice) -> Array:
     if len(depths) > 1 and _direct_offsets(fit) < 2 and fit.velocities[0] < 2.5 * SLOWEST_SOIL:
         # So slow a layer may be no more than a late time zero.
         added[:] = depths[0]
-    for rival in filter(None, (choice.bent, choice.richer)):
+    for rival in filter(None, choice[1:]):
         added = np.maximum(added, np.abs(depths[:, None] - _mean_depths(rival)).min(axis=1, initial=np.inf))
     if other := choice.richer:
         cause = "velocity rises with depth in the deepest layer, or else " if choice.bent else "the picks suggest that "
@@ -93,6 +93,12 @@ def doubt_layering(choice: Choice) -> Array:
     elif choice.bent:
         warn(
             "velocity rises with depth in the deepest layer, so its top is slower than stated; the errors allow for it"
+        )
+    if other := choice.poorer:
+        warn(
+            f"{other.model.layers} layers ({listed(other.velocities.round(-1))} m/s, with boundaries near "
+            f"{listed(_mean_depths(other).round(1))} m) fit almost as well; the errors allow for it, "
+            f"and layers={other.model.layers} shows it"
         )
     if len(depths) and _is_gradient(fit):
         warn(

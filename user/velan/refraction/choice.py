@@ -23,11 +23,12 @@ PLAIN_CONTRAST = 2.0
 
 
 class Choice(NamedTuple):
-    """The fit to report, and others that the picks favour, though not enough to adopt."""
+    """The fit to report, and its rivals."""
 
     fit: Fit
     bent: Fit | None = None
     richer: Fit | None = None
+    poorer: Fit | None = None  # with a layer less, and only narrowly beaten
 
 
 def choose(arrivals: Arrivals, line: Line, layers: int | None, v1: float | None) -> Choice:
@@ -48,6 +49,7 @@ def choose(arrivals: Arrivals, line: Line, layers: int | None, v1: float | None)
             "leave layers= out, or assign the picks in a layer column"
         )
     (fit, bent), richer = _variants(first, line, v1), None
+    poorer = None
     if is_settled:
         arrivals = replace(arrivals, branches=np.full(len(arrivals.times), -1))
     for more in range(count + 1, MOST_LAYERS + 1):
@@ -55,13 +57,14 @@ def choose(arrivals: Arrivals, line: Line, layers: int | None, v1: float | None)
             continue
         is_plain = trial.velocities[-1] > PLAIN_CONTRAST * trial.velocities[-2]
         if not is_settled and _gain(trial, fit) > DECISIVE and (is_plain or _gain(trial, bent) > DECISIVE):
+            poorer = fit if fit.model.layers > 1 and _gain(trial, fit) < 2 * DECISIVE else None
             (fit, bent), richer = _variants(trial, line, v1), None
         elif _gain(trial, fit) > NOTABLE:
             richer = richer or trial
         elif more > 2:
             break
     is_curved = _gain(bent, fit) > DECISIVE and bent.model.parts(bent.unknowns).bends[-1] > 0
-    return Choice(fit, bent if is_curved else None, richer)
+    return Choice(fit, bent if is_curved else None, richer, poorer)
 
 
 def _variants(fit: Fit, line: Line, v1: float | None) -> tuple[Fit, Fit]:
