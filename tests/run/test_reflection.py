@@ -34,8 +34,10 @@ def test_full_wave_lines(data, shell, name):
 
 
 def test_both_methods_together(data, shell):
-    shell(f"velan run a refraction={data}/elastic/water/refraction.sgy reflection={data}/elastic/water/reflection.sgy")
+    records = data / "elastic/water"
+    said = shell(f"velan run a refraction={records}/refraction.sgy reflection={records}/reflection.sgy").stderr
     water, errors = misses("a", velan.read_table(data / "elastic/water/truth.csv"))
+    assert said.count("turned over: channel 30") == 1
     both = water["method"] == "refraction+reflection"
     assert water["distance"][both][[0, -1]] == pytest.approx([70, 141], abs=8)
     assert np.sqrt(np.mean(errors[both] ** 2)) < 0.5

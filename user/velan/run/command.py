@@ -158,7 +158,8 @@ def _seen_from(folder: Path, path: Path) -> str:
 def _repeat_warnings(folder: Path, printed: list[str]) -> None:
     script = (folder / "SConstruct").read_text("utf-8", errors="replace")
     lines = [line for name in logs_of(script) if (folder / name).is_file() for line in read_log(folder / name)]
-    for message in [line.removeprefix("warning: ") for line in lines if line.startswith("warning: ")] + printed:
+    logged = [line.removeprefix("warning: ") for line in lines if line.startswith("warning: ")]
+    for message in logged + [words for words in printed if not any(line.endswith(words) for line in logged)]:
         warn(message)
 
 
