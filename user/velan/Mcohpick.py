@@ -5,6 +5,7 @@ import numpy as np
 
 from velan.arrays import join_rows
 from velan.diagnostics import VelanError, counted, listed, warn
+from velan.formats.rsftable import widen
 from velan.program.frame import program
 from velan.program.job import Job
 from velan.program.parameters import About
@@ -66,7 +67,7 @@ def main(
             reach=reach if reach[1] else None,
         )
         # The spectrum has seven digits at best.
-        tables.append({name: values.astype("f4").astype(str).astype(float) for name, values in peaks.items()})
+        tables.append({name: widen(values.astype("f4")) for name, values in peaks.items()})
         tables[-1]["gather"] += place
         if functions:
             function = velocity_function(peaks, time, moveout)

@@ -10,7 +10,7 @@ from scipy import ndimage
 from velan.arrays import Array, Axis, Table, as_traces, numbers
 from velan.diagnostics import VelanError, listed, note, warn
 from velan.survey.checks import name_traces
-from velan.survey.sort import offsets_of, require_placed, shots_of
+from velan.survey.sort import offsets_of, require_placed, sides_of
 from velan.velocity.peaks import dominant_frequency
 
 # Traces are compared at this many samples a period, over at most this many periods.
@@ -91,21 +91,18 @@ def _search(data: Array, time: Axis, geometry: Table, usable: Array, edits: Arra
 
 def _compare(traces: Array, geometry: Table, usable: Array) -> Array:
     """Each trace's likeness to its neighbours, theirs to one another, and its level over theirs."""
-    offsets, shots = offsets_of(geometry), shots_of(geometry)
+    offsets = offsets_of(geometry)
     likeness, around, loudness = result = np.full((3, len(traces)), np.nan)
-    for shot in np.unique(shots[usable]):
-        for side in (offsets < 0, offsets >= 0):
-            rows = np.flatnonzero(usable & side & (shots == shot))
-            if len(rows) < 5:
-                continue
-            rows = rows[np.argsort(np.abs(offsets[rows]))]
-            likeness[rows] = _likeness(traces[rows], np.abs(offsets[rows]))
-            around[rows] = ndimage.percentile_filter(np.abs(likeness[rows]), 70, 11, mode="mirror")
-            # Noise spoils what is predicted for the traces beside it, so only the worst of a group is suspect.
-            around[rows] *= np.abs(likeness[rows]) == ndimage.minimum_filter1d(np.abs(likeness[rows]), 5)
-            around[rows[[0, -1]]] = 0  # the end traces are predicted from one side, and poorly
-            levels = np.log(traces[rows].std(axis=1) + 1e-300)
-            loudness[rows] = np.exp(levels - ndimage.median_filter(levels, 5, mode="nearest"))
+    for rows in sides_of(geometry, usable):
+        if len(rows) < 5:
+            continue
+        likeness[rows] = _likeness(traces[rows], np.abs(offsets[rows]))
+        around[rows] = ndimage.percentile_filter(np.abs(likeness[rows]), 70, 11, mode="mirror")
+        # Noise spoils what is predicted for the traces beside it, so only the worst of a group is suspect.
+        around[rows] *= np.abs(likeness[rows]) == ndimage.minimum_filter1d(np.abs(likeness[rows]), 5)
+        around[rows[[0, -1]]] = 0  # the end traces are predicted from one side, and poorly
+        levels = np.log(traces[rows].std(axis=1) + 1e-300)
+        loudness[rows] = np.exp(levels - ndimage.median_filter(levels, 5, mode="nearest"))
     return result
 
 

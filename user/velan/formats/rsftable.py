@@ -26,7 +26,7 @@ def encode_table(table: Table) -> tuple[Array, list[Axis], dict[str, object]]:
             continue
         keys[f"key{number}_words"] = 0
         columns[name] = np.asarray(values, float)
-        lost = columns[name] - _widen(columns[name].astype("f4"))
+        lost = columns[name] - widen(columns[name].astype("f4"))
         if np.any(np.abs(lost) > (1e-9 if name.endswith("itude") else 1e-4)):
             remainders[name + REMAINDER] = lost
     columns |= remainders
@@ -41,7 +41,7 @@ def decode_table(reader: Reader) -> Table:
     width = header.axis(1).count
     if not all(header.keys.get(f"key{number}") for number in range(1, width + 1)):
         raise VelanError(f"{reader.name} is RSF but not a table (no key1=, key2=…); give a table")
-    values = _widen(reader.read(reader.size // width, width))
+    values = widen(reader.read(reader.size // width, width))
     values = values[~np.isnan(values).all(axis=1)]
     table: Table = {}
     for number, column in enumerate(values.T, 1):
@@ -57,7 +57,7 @@ def decode_table(reader: Reader) -> Table:
     return table
 
 
-def _widen(values: Array) -> Array:
+def widen(values: Array) -> Array:
     """Through the shortest decimal, so that a distance of 0.1 comes back as 0.1."""
     return values.astype(str).astype(float) if values.dtype == np.float32 else values.real.astype(float)
 

@@ -69,6 +69,7 @@ def surveymap(
     tables = {"water_table": watertable, "refractors": _of_lines(refractors, lines, "refractor")}
     picks = _of_lines(picks, lines, "picks")
     tables["stations"] = _stations(watertable, picks, lines)
+    # A line of one station names it twice, since a path needs two points.
     paths = [
         shapely.LineString(line.points_at(line.distances[[0, *range(1, len(line.distances) - 1), -1]]))
         for line in lines.values()

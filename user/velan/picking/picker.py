@@ -12,7 +12,7 @@ from velan.picking.agreement import expected_times, latest_times, neighbours_say
 from velan.picking.cleaning import conditioned
 from velan.picking.onsets import Onsets, find_onsets, with_first_swing
 from velan.survey.checks import FASTEST_ROCK, SPEED_OF_SOUND
-from velan.survey.sort import offsets_of, shots_of
+from velan.survey.sort import offsets_of, shots_of, sides_of
 from velan.velocity.peaks import dominant_frequency
 
 SIDES_TO_FIND_PERIOD = 12
@@ -40,11 +40,7 @@ class Picker:
         self.heights = numbers(geometry, "receiver_elevation")
         self.signs = np.ones(len(data))
         self.usual_signs = np.zeros(len(data))
-        self.sides: list[Array] = []
-        for shot in np.unique(self.shots[usable]):
-            for side in (self.offsets < 0, self.offsets >= 0):
-                if len(rows := np.flatnonzero(usable & side & (self.shots == shot))):
-                    self.sides.append(rows[np.argsort(np.abs(self.offsets[rows]), kind="stable")])
+        self.sides = sides_of(geometry, usable)
 
     def measure_period(self) -> float:
         """Whole traces show the ground roll's period, which only serves to find the first arrivals."""

@@ -15,7 +15,7 @@ from velan.plot.style import styled
 from velan.probe.panels import Panels
 from velan.probe.readings import measure_curves, read_trajectory
 from velan.velocity.moveout import per_trace
-from velan.velocity.peaks import dominant_frequency
+from velan.velocity.peaks import dominant_period
 
 MOVEOUTS = ("hyperbolic", "linear")
 SIZE = (12, 6.8)
@@ -57,7 +57,7 @@ def cohprobe(
     rows = np.flatnonzero(traces.any(axis=1))
     rows = rows[np.argsort(distances[rows], kind="stable")]
     if nb is None:
-        nb = round(0.5 / max(dominant_frequency(traces, time.step), 4 / np.ptp(time.values)) / time.step)
+        nb = round(0.5 * dominant_period(traces, time) / time.step)
     t0 = (max(time.origin, 0) + time.end) / 2 if t0 is None else t0
     velocity = velocity or 2 * float(np.abs(distances).max()) / max(time.end, time.step)
     nb = int(np.clip(nb, 1, time.count // 4))

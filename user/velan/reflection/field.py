@@ -10,7 +10,7 @@ from velan.arrays import Array, Axis, Table, analytic, finite_traces, join_rows,
 from velan.diagnostics import VelanError, counted, note, warn
 from velan.reflection.events import Cover, Event, measure_event
 from velan.velocity.moveout import per_trace
-from velan.velocity.peaks import cohpick, credible_chain, dominant_frequency
+from velan.velocity.peaks import cohpick, credible_chain, dominant_period
 
 CANDIDATES = 8
 FEWEST_PERIODS = 7
@@ -67,7 +67,7 @@ def velfield(
     live = (per_trace(1 if mask is None else mask, data.shape[:2], "mask") != 0) & data.any(axis=2)
     if not live.any():
         raise VelanError("every gather is empty (dead or muted); check the mask and the mutes")
-    period = 1 / max(dominant_frequency(data[live][:: max(live.sum() // 500, 1)], time.step), 4 / np.ptp(time.values))
+    period = dominant_period(data[live][:: max(live.sum() // 500, 1)], time)
     found, cube = [], np.reshape(spectra, (-1, speeds.count, scanned.count))
     for centre, spectrum in zip(centres.values, cube, strict=True):
         rows = live & (np.abs(midpoints.values - centre) <= max(abs(centres.step), abs(midpoints.step)) / 2)[:, None]

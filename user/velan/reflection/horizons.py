@@ -6,7 +6,7 @@ from scipy import ndimage
 
 from velan.arrays import Array, Axis, Table, analytic, finite_traces, join_rows, numbers, row_count, select_rows
 from velan.diagnostics import VelanError, counted, note, warn
-from velan.velocity.peaks import dominant_frequency
+from velan.velocity.peaks import dominant_period
 
 TRACES_MIXED = 5
 # The envelope of a reflection stands this far over that of the section around it.
@@ -39,7 +39,7 @@ def horizonpick(
     allowed = (time.values >= (-np.inf if tmin is None else tmin)) & (time.values <= (np.inf if tmax is None else tmax))
     if len(along) != len(traces) or allowed.sum() < 3:
         raise VelanError("tmin= and tmax= miss the section, or the distances do not fit its traces; check them")
-    period = 1 / max(dominant_frequency(traces, time.step), 4 / np.ptp(time.values))
+    period = dominant_period(traces, time)
     complex_traces, tables = analytic(traces), []
     if guide is None:
         tables.append(_follow(complex_traces, time, along, np.broadcast_to(allowed, traces.shape), period))

@@ -41,14 +41,14 @@ class Pairs:
         self.is_reversed = seen[0] & seen[1]
         self.coverage = np.select([self.is_reversed, seen[0] | seen[1]], [REVERSED, ONE_WAY], INTERPOLATED)
         self.reciprocal = reciprocal_picks(fit, rows)
+        is_picked = self.reciprocal.sum(axis=1).reshape(shots, shots)
+        self._ways_picked = np.maximum(is_picked + is_picked.T, 1)
 
     def plus_residuals(self, residuals: Array, xy: float = 0.0) -> Array:
         """What the picks add to twice the model's delay; 0 where coverage is not reversed."""
         forward, reverse = (mean @ residuals for mean in self._means)
-        shots = self._shares[0].shape[1]
-        one_way = (self.reciprocal @ residuals).reshape(shots, shots)
-        is_picked = self.reciprocal.sum(axis=1).reshape(shots, shots)
-        both_ways = (one_way + one_way.T) / np.maximum(is_picked + is_picked.T, 1)
+        one_way = (self.reciprocal @ residuals).reshape(self._ways_picked.shape)
+        both_ways = (one_way + one_way.T) / self._ways_picked
         reciprocal = np.sum((self._shares[0] @ both_ways) * self._shares[1], axis=1)
         if xy and self.is_reversed.any():
             forward = np.interp(self._stations + xy / 2, self._stations[self._seen[0]], forward[self._seen[0]])

@@ -47,10 +47,9 @@ class Section:
         depths, slownesses = [], []
         for shift, residual in zip(small * shifts.T, small * residuals.T, strict=True):
             unknowns = fit.unknowns + shift
-            slownesses.append(self._slownesses(unknowns) - self.slownesses)
-            depths.append(
-                self._depths(self._plus_times(unknowns, fit.residuals + residual), self._slownesses(unknowns)) - centre
-            )
+            shifted = self._slownesses(unknowns)
+            slownesses.append(shifted - self.slownesses)
+            depths.append(self._depths(self._plus_times(unknowns, fit.residuals + residual), shifted) - centre)
         variances = np.mean(np.square(depths), axis=0)
         for doubts in np.diag(velocity_doubts):
             variances += (self._depths(self.plus_times, self.slownesses * (1 + small * doubts[:, None])) - centre) ** 2

@@ -3,7 +3,7 @@
     t = (path along the refractor) × slowness + delay(source) + delay(receiver) + the shot's timing error
 
 The times are linear in a short vector of terms: slownesses, delays and timing errors. `design` takes
-terms to times, and `terms` takes the unknowns to terms.
+terms to times, and `term_derivatives` says how the terms change with the unknowns.
 """
 
 from typing import NamedTuple
@@ -105,18 +105,6 @@ class Model:
         levels = self.parts(unknowns).depths - self.ground
         along = self.nodes - self.nodes.mean()
         return np.arctan(levels @ along / (along @ along))
-
-    def terms(self, unknowns: Array) -> Array:
-        parts = self.parts(unknowns)
-        return np.concatenate(
-            [
-                np.exp(parts.log_slownesses).ravel(),
-                self.delays(unknowns).ravel(),
-                parts.bends,
-                parts.triggers,
-                parts.lag,
-            ]
-        )
 
     def term_derivatives(self, unknowns: Array) -> sparse.csr_array:
         """Terms × unknowns."""

@@ -88,15 +88,15 @@ def _places(arrivals: Arrivals, geometry: Table | None, spacing: float) -> Array
     if geometry is None or "receiver_distance" not in geometry:
         return places
 
-    def is_among(these: Array, those: Array, share: float) -> Array:
-        return np.any(np.abs(these[:, None] - np.unique(those)) <= share * spacing, axis=1)
+    def is_among(these: Array, those: Array) -> Array:
+        return np.any(np.abs(these[:, None] - np.unique(those)) <= spacing / 4, axis=1)
 
     laid = np.unique(numbers(geometry, "receiver_distance"))
-    shots = is_among(arrivals.shot_positions, numbers(geometry, "source_distance"), 0.25)
-    if min(shots.mean(), is_among(places, laid, 0.25).mean()) < 0.7:
+    shots = is_among(arrivals.shot_positions, numbers(geometry, "source_distance"))
+    if min(shots.mean(), is_among(places, laid).mean()) < 0.7:
         warn("the picks' shots and receivers are not where the records' are; check that they are of the same line")
         return places
-    silent = laid[np.isfinite(laid) & ~is_among(laid, places, 0.25)]
+    silent = laid[np.isfinite(laid) & ~is_among(laid, places)]
     inside = (silent > places[0]) & (silent < places[-1])
     if not inside.all():
         note(f"no depth at the end stations without any pick: {listed(silent[~inside])} m")

@@ -68,6 +68,17 @@ def shots_of(geometry: Table) -> Array:
     return np.unique(keys, axis=0, return_inverse=True)[1].reshape(-1)
 
 
+def sides_of(geometry: Table, usable: Array) -> list[Array]:
+    """The usable rows on each side of each shot, outward from the source."""
+    offsets, shots = offsets_of(geometry), shots_of(geometry)
+    sides = [
+        np.flatnonzero(usable & side & (shots == shot))
+        for shot in np.unique(shots[usable])
+        for side in (offsets < 0, offsets >= 0)
+    ]
+    return [rows[np.argsort(np.abs(offsets[rows]), kind="stable")] for rows in sides if len(rows)]
+
+
 def require_placed(geometry: Table, trace_count: int) -> Array:
     """Check that a geometry table belongs to these traces, and say which of them have positions."""
     if row_count(geometry) != trace_count:

@@ -25,6 +25,11 @@ def dominant_frequency(traces: Array, step: float) -> float:
     return float(np.average(np.fft.rfftfreq(traces.shape[1], step), weights=lobe))
 
 
+def dominant_period(traces: Array, time: Axis) -> float:
+    """At most a quarter of the record, so that drift or dead traces still give a usable window."""
+    return 1 / max(dominant_frequency(traces, time.step), 4 / np.ptp(time.values))
+
+
 def cohpick(
     spectra: ArrayLike,
     time: Axis,
