@@ -1,16 +1,21 @@
 import hashlib
+import os
 import shlex
+import sys
 import tempfile
+import warnings
 from pathlib import Path
 from typing import Annotated
 
 import numpy as np
 
-from velan.arrays import Table, join_rows, row_count
+from velan.arrays import Table, join_rows, numbers, row_count
 from velan.diagnostics import VelanError
+from velan.formats.files import path_of
 from velan.program.frame import program
 from velan.program.job import Job
 from velan.program.parameters import About
+from velan.survey.stations import STATION_COLUMNS
 
 
 @program(
@@ -25,16 +30,25 @@ def main(
     *,
     refractor: Annotated[Path | None, About("refractor table")] = None,
     picks: Annotated[Path | None, About("picks table, which also places the shots")] = None,
-    boreholes: Annotated[Path | None, About("boreholes table")] = None,
+    boreholes: Annotated[Path | None, About("boreholes table; by default those that the folders have")] = None,
+    review: Annotated[Path | None, About("review table; by default review.csv beside the output, if any")] = None,
     crs: Annotated[str | None, About("coordinate system, such as EPSG:27700; never guessed")] = None,
     images: Annotated[list[Path] | None, About("PNG figures of the line, to keep in the file")] = None,
+    section: Annotated[Path | None, About("the line's stack against depth, to show behind its profile")] = None,
+    spectra: Annotated[Path | None, About("spectra of the line's shots, along straight lines")] = None,
+    semblance: Annotated[Path | None, About("spectra of the line's supergathers")] = None,
+    stations: Annotated[
+        Path | None, About("geometry table of section= and semblance=, if their distances start elsewhere")
+    ] = None,
     provenance: Annotated[list[Path] | None, About("text files to keep in the file, such as the SConstruct")] = None,
 ) -> None:
     """Put one or many lines on a map: a GeoPackage, styled for QGIS.
 
     Each FILE is a watertable table or a folder made by velan run. Without any, the table is read from
-    standard input.
+    standard input. Lines are compared where they cross and at boreholes, and the water level is contoured
+    where they support it.
     """
+    from velan.mapping import runs
     from velan.mapping.surveymap import surveymap
 
     record = {"command": shlex.join([job.name, *job.files, *(f"{key}={value}" for key, value in job.keys.items())])}
@@ -49,14 +63,20 @@ def main(
     for place in map(Path, job.files):
         water = read("watertable", place / "watertable.csv" if place.is_dir() else place)
         tables["watertable"].append(water)
-        for kind in ("refractor", "picks") if place.is_dir() and row_count(water) else ():
-            table = read(kind, place / f"{kind}.csv")
+        for kind, file in runs.table_files(place).items() if place.is_dir() and row_count(water) else ():
+            table = read(kind, file)
             tables[kind].append(table | {"line": np.full(row_count(table), water["line"][0])})
     for kind, path in (("refractor", refractor), ("picks", picks)):
         tables[kind] += [read(kind, path)] if path else []
     water = join_rows(tables["watertable"]) if job.files else job.read_table("watertable")
-    holes = read("boreholes", boreholes) if boreholes else None
-    pictures = {(str(water["line"][0]), image.stem): image.read_bytes() for image in images or () if row_count(water)}
+    places, target, arrivals = list(map(Path, job.files)), path_of(sys.stdout.buffer), join_rows(tables["picks"])
+    holes = read("boreholes", boreholes) if boreholes else runs.shared_boreholes(places)
+    if "review" not in job.keys and target and target.with_name("review.csv").is_file():
+        review = Path(os.path.relpath(target.with_name("review.csv")))
+    panels = _panels(job, {"section": section, "spectra": spectra, "semblance": semblance}, stations, water, arrivals)
+    kept = runs.gathered(places, "images")
+    pictures = {(kept["line"][row], kept["name"][row]): kept["png"][row] for row in range(row_count(kept))}
+    pictures |= {(str(water["line"][0]), image.stem): image.read_bytes() for image in images or () if row_count(water)}
     if not all(png.startswith(b"\x89PNG") for png in pictures.values()):
         raise VelanError("images= names a file that is not PNG; make it with sfvelanplot")
     record |= {text.name: text.read_text("utf-8", errors="replace") for text in provenance or ()}
@@ -66,22 +86,39 @@ def main(
             made,
             water,
             refractors=join_rows(tables["refractor"]),
-            picks=join_rows(tables["picks"]),
+            picks=arrivals,
             boreholes=holes,
-            crs=crs or _shared_crs(job.files),
+            review=read("review", review) if review else None,
+            crs=crs or runs.shared_crs(places),
+            panels=join_rows([runs.gathered(places, "panels"), *panels]),
             images=pictures,
             provenance=record,
         )
         job.output().write(made.read_bytes())
 
 
-def _shared_crs(places: list[str]) -> str | None:
-    """The one that all these folders were run with."""
-    import pyogrio
+def _panels(job: Job, files: dict[str, Path | None], stations: Path | None, water: Table, picks: Table) -> list[Table]:
+    from velan.mapping.panels import section_panel, spectrum_panels
+    from velan.survey.stations import line_from
 
-    maps = [Path(place, "survey.gpkg") for place in places]
-    found = {pyogrio.read_info(file, layer="lines")["crs"] if file.is_file() else None for file in maps}
-    if len(found - {None}) > 1:
-        raise VelanError("the lines were run with different crs=; run them with the same one")
-    crs = found.pop() if len(found) == 1 else None
-    return crs if crs and "Undefined" not in crs else None
+    if not any(files.values()) or not row_count(water):
+        return []
+    if len(set(water["line"])) > 1:
+        raise VelanError("section=, spectra= and semblance= are of one line; for many, name their folders")
+    name = str(water["line"][0])
+    places = {column: water[column] for column in STATION_COLUMNS if column in water}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # the steps that made these tables have said it
+        line, own = line_from(places), line_from(job.read_table("stations", stations)) if stations else None
+    shots = numbers(picks, "source_distance")[np.unique(numbers(picks, "shot"), return_index=True)[1]]
+    panels = []
+    for kind, path in files.items():
+        if path:
+            reader = job.open_rsf(path)
+            data = reader.read_all(), reader.header.axes
+            panels.append(
+                section_panel(data, name, line, own)
+                if kind == "section"
+                else spectrum_panels(data, kind, name, line, own if kind == "semblance" else None, shots)
+            )
+    return panels

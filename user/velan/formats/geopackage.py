@@ -1,4 +1,4 @@
-"""Writing GeoPackages."""
+"""GeoPackages, written and read."""
 
 import sqlite3
 import warnings
@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from velan.arrays import Array, Table, is_text
+from velan.diagnostics import VelanError
 
 # The standard's own codes for coordinates of which nothing more is known.
 UNDEFINED_CARTESIAN, UNDEFINED_GEOGRAPHIC = -1, 0
@@ -26,10 +27,8 @@ class Layer(NamedTuple):
     style: str = ""
 
 
-def write_geopackage(
-    path: Path, layers: Mapping[str, Layer], crs: str | int, images: Mapping[tuple[str, str], bytes]
-) -> None:
-    """`crs` is WKT or one of the undefined codes. `images` are PNG files by line and name."""
+def write_geopackage(path: Path, layers: Mapping[str, Layer], crs: str | int) -> None:
+    """`crs` is WKT or one of the undefined codes. A column called png holds bytes."""
     import pyogrio
     import shapely
 
@@ -40,17 +39,17 @@ def write_geopackage(
     styles |= {"f_table_name": np.array(styled), "styleQML": np.array([layers[name].style for name in styled])}
     styles["update_time"] = np.full(len(styled), np.datetime64(WRITTEN.removesuffix("Z")))
     styles["useAsDefault"] = np.ones(len(styled), bool)
-    names = dict(zip(("line", "name"), np.array(list(images), str).reshape(-1, 2).T, strict=True))
     pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": WRITTEN})
     try:
-        for name, layer in {**layers, "images": Layer(names), "layer_styles": Layer(styles)}.items():
+        for name, layer in {**layers, "layer_styles": Layer(styles)}.items():
+            table = {column: values for column, values in layer.table.items() if column != "png"}
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "'crs' was not provided")
                 pyogrio.raw.write(
                     str(path),
                     None if layer.shapes is None else shapely.to_wkb(layer.shapes),
-                    [values.astype(object) if is_text(values) else values for values in layer.table.values()],
-                    list(layer.table),
+                    [values.astype(object) if is_text(values) else values for values in table.values()],
+                    list(table),
                     layer=name,
                     driver="GPKG",
                     geometry_type=layer.kind,
@@ -61,7 +60,29 @@ def write_geopackage(
     finally:
         pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": None})
     with closing(sqlite3.connect(path)) as database, database:
-        database.execute("ALTER TABLE images ADD COLUMN png BLOB")
-        database.executemany(
-            "UPDATE images SET png = ? WHERE line = ? AND name = ?", [(png, *key) for key, png in images.items()]
-        )
+        for name, layer in layers.items():
+            if "png" in layer.table:  # pyogrio cannot write binary columns
+                database.execute(f"ALTER TABLE {name} ADD COLUMN png BLOB")
+                rows = [(png, number) for number, png in enumerate(layer.table["png"], 1)]
+                database.executemany(f"UPDATE {name} SET png = ? WHERE fid = ?", rows)
+            if "line" in layer.table:
+                database.execute(f"CREATE INDEX {name}_by_line ON {name} (line)")
+
+
+def read_layer(path: Path, name: str) -> Table:
+    """The columns of a layer or table, without its shapes. None of them if an older file lacks it."""
+    try:
+        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as database:
+            kinds = {row[1]: row[2] for row in database.execute(f"PRAGMA table_info({name})")}
+            kinds = {column: kind for column, kind in kinds.items() if column not in ("fid", "geom")}
+            if not kinds:
+                return {}
+            rows = database.execute(f"SELECT {', '.join(map('[{}]'.format, kinds))} FROM {name}").fetchall()
+    except sqlite3.Error as error:
+        raise VelanError(f"{path} cannot be read ({error}); build it again") from None
+    return {
+        column: np.array([row[index] or "" for row in rows], str)
+        if kind.startswith("TEXT")
+        else np.array([row[index] for row in rows], object if kind == "BLOB" else float)
+        for index, (column, kind) in enumerate(kinds.items())
+    }

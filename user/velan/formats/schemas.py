@@ -83,8 +83,9 @@ SCHEMAS = {
     ),
     "watertable": Schema(
         needs=(("line", "distance", "depth", "depth_error", "interpretation"),),
-        optional=(*_MAP, "elevation", "water_elevation", "velocity_above", "velocity_below", "porosity"),
-        text=("line", "method", "interpretation", "evidence", "status"),
+        optional=(*_MAP, "elevation", "water_elevation", "velocity_above", "velocity_below", "porosity",
+                  "seismic_depth", "seismic_depth_error"),
+        text=("line", "method", "interpretation", "evidence", "status", "seismic_method"),
     ),
     "statics": Schema(
         needs=(("distance", "static_time", "velocity"),),

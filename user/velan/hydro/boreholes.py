@@ -29,7 +29,7 @@ def weigh_boreholes(table: Table, boreholes: Table, crs: "CRS | None") -> None:
         return
     if np.any(blank := np.isnan(depths) | np.isnan(gaps).all(axis=0)):
         warn(f"boreholes without a water depth or a position are not compared: {listed(names[blank])}")
-    gaps = np.where(gaps <= np.clip(REACH_IN_DEPTHS * depths, LEAST_REACH, MOST_REACH), gaps, np.inf)
+    gaps = np.where(gaps <= reach_of(depths), gaps, np.inf)
     if np.any(far := np.isinf(gaps).all(axis=0) & ~blank):
         note(f"boreholes too far from the line to speak for it: {listed(names[far])}")
     levels = numbers(boreholes, "elevation") - depths
@@ -54,6 +54,10 @@ def weigh_boreholes(table: Table, boreholes: Table, crs: "CRS | None") -> None:
             table["interpretation"][candidates] = "water"
         table["evidence"][rows] += f"; {found}, {verdict}"
         (warn if doubt else note)(f"{found}, {verdict}" + f"; {doubt}" * bool(doubt))
+
+
+def reach_of(depths: Array) -> Array:
+    return np.clip(REACH_IN_DEPTHS * depths, LEAST_REACH, MOST_REACH)
 
 
 def _last_readings(boreholes: Table) -> Table:

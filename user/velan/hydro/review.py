@@ -1,42 +1,91 @@
 """A reviewer's decisions, applied to the water table."""
 
+import re
+
 import numpy as np
 
-from velan.arrays import Table, numbers, require_columns, row_count, usual_step
+from velan.arrays import Array, Table, numbers, require_columns, row_count, select_rows, usual_step
 from velan.diagnostics import VelanError, counted, listed, note, warn
 
 STATUSES = ("accepted", "rejected", "edited")
+# What an edit replaces is kept under these names, so that it can be taken back.
+KEPT = {name: f"seismic_{name}" for name in ("depth", "depth_error", "method")}
+REMARK = re.compile(rf"(^|; )({'|'.join(STATUSES)}) in review(: .*)?$", re.S)
 
 
-def apply_review(table: Table, review: Table, line: str) -> None:
-    """Of several decisions on one station, the last row holds."""
+def apply_review(table: Table, review: Table) -> Table:
+    """Change a watertable table of one or many lines, and return the decisions that hold.
+
+    Of several decisions on one station, the last row holds. It replaces any that the table already has.
+    """
     require_columns(review, "review", "line", "distance", "status")
-    distances, depths = numbers(review, "distance"), numbers(review, "depth")
-    notes = review.get("note", np.full(row_count(review), ""))
-    tolerance = max(usual_step(table["distance"]) / 10, 0.01)
-    decisions, lost = {}, []
-    for row, status in enumerate(str(word).strip().lower() for word in review["status"]):
-        if status not in STATUSES or (status == "edited" and not depths[row] >= 0):
-            raise VelanError(
-                f"row {row + 1} of the review says {status!r}; use accepted, rejected, or edited with a depth"
-            )
-        station = int(np.argmin(np.abs(table["distance"] - distances[row])))
-        if review["line"][row] == line and abs(table["distance"][station] - distances[row]) <= tolerance:
-            decisions[station] = row, status
-        else:
-            lost.append(f"{review['line'][row]} at {distances[row]:g} m")
-    for station, (row, status) in decisions.items():
-        table["status"][station] = status
-        table["evidence"][station] += f"; {status} in review" + (f": {notes[row]}" if notes[row] else "")
-        if status != "edited" and abs(depths[row] - table["depth"][station]) > 0.05:
-            warn(f"the review's depth at {distances[row]:g} m differs from the survey's; mark it edited to use it")
-        if status == "edited":  # the seismic error does not belong to the reviewer's depth
-            table["depth"][station], table["depth_error"][station], table["method"][station] = (
-                depths[row],
-                np.nan,
-                "review",
-            )
+    blank = np.full(row_count(review), "")
+    review = {name: np.asarray(review.get(name, blank), str) for name in ("line", "status", "note", "time")} | {
+        name: numbers(review, name) for name in ("distance", "depth")
+    }
+    review["status"] = np.char.lower(np.char.strip(review["status"]))
+    if np.any(bad := ~np.isin(review["status"], STATUSES) | ((review["status"] == "edited") & ~(review["depth"] >= 0))):
+        raise VelanError(
+            f"row {np.argmax(bad) + 1} of the review says {str(review['status'][bad][0])!r}; "
+            "use accepted, rejected, or edited with a depth"
+        )
+    decisions = _matched(table, review)
     if decisions:
+        _decide(table, np.array(list(decisions)), select_rows(review, np.array(list(decisions.values()))))
         note(f"applied the review at {counted(len(decisions), 'station')}")
+    return select_rows(review, np.array(sorted(decisions.values()), int))
+
+
+def without_review(evidence: str) -> str:
+    return REMARK.sub("", evidence)
+
+
+def _matched(table: Table, review: Table) -> dict[int, int]:
+    """The review's row for each station."""
+    decisions, lost = {}, []
+    lines = list(dict.fromkeys(map(str, table["line"])))
+    for line in lines:
+        stations = np.flatnonzero(table["line"] == line)
+        along = numbers(table, "distance")[stations]
+        tolerance = max(usual_step(along) / 10, 0.01)
+        for row in np.flatnonzero(review["line"] == line):
+            gaps = np.abs(along - review["distance"][row])
+            if gaps.min() <= tolerance:
+                decisions[int(stations[np.argmin(gaps)])] = int(row)
+            else:
+                lost.append(f"{line} at {review['distance'][row]:g} m")
     if lost:
-        warn(f"review decisions that match no station of line {line}, and are not applied: {listed(lost)}; check line=")
+        warn(f"review decisions that match no station, and are not applied: {listed(lost)}; review those places again")
+    if np.any(others := ~np.isin(review["line"], lines)):
+        # Lines may share one review. If none of it is ours, a line has more likely been renamed.
+        places = (f"{review['line'][row]} at {review['distance'][row]:g} m" for row in np.flatnonzero(others))
+        message = f"review decisions on other lines than {listed(lines, 3)}, which are not applied: {listed(places)}"
+        warn(f"{message}; check line=") if others.all() else note(message)
+    return decisions
+
+
+def _decide(table: Table, stations: Array, decisions: Table) -> None:
+    blank, edited = np.full(row_count(table), ""), decisions["status"] == "edited"
+    names = [*KEPT, "status", "evidence", *(KEPT.values() if edited.any() or KEPT["depth"] in table else ())]
+    for name in names:
+        is_text = name.endswith(("method", "status", "evidence"))
+        table[name] = np.array(table.get(name, blank), object) if is_text else numbers(table, name).copy()
+    earlier = stations[table["status"][stations] == "edited"]
+    for (name, kept), missing in zip(KEPT.items(), (np.nan, np.nan, ""), strict=True):
+        if kept in table:
+            table[name][earlier], table[kept][earlier] = table[kept][earlier], missing
+            table[kept][stations[edited]] = table[name][stations[edited]]
+    if np.any(differs := ~edited & (np.abs(decisions["depth"] - table["depth"][stations]) > 0.05)):
+        warn(
+            f"the review's depth at {listed(decisions['distance'][differs])} m differs from the survey's; "
+            "review it again, or mark it edited to use it"
+        )
+    # The seismic error does not belong to the reviewer's depth.
+    for name, value in zip(KEPT, (decisions["depth"][edited], np.nan, "review"), strict=True):
+        table[name][stations[edited]] = value
+    table["status"][stations] = decisions["status"]
+    for station, status, remark in zip(stations, decisions["status"], decisions["note"], strict=True):
+        words = without_review(table["evidence"][station]), f"{status} in review" + f": {remark}" * bool(remark)
+        table["evidence"][station] = "; ".join(filter(None, words))
+    table["water_elevation"] = (numbers(table, "elevation") - table["depth"]).round(3)
+    table |= {name: table[name].astype(str) for name in names if table[name].dtype == object}

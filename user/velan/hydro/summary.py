@@ -4,6 +4,7 @@ import numpy as np
 
 from velan.arrays import Array, Table, numbers, row_count
 from velan.diagnostics import counted
+from velan.hydro.review import without_review
 
 
 def is_water_like(table: Table) -> Array:
@@ -29,7 +30,9 @@ def summarise(table: Table) -> tuple[str, str]:
         f"It lies {depths.min():.1f} to {depths.max():.1f} m down, at {rows.sum()} of {counted(len(rows), 'station')}"
     )
     detail += f", on a layer of {np.nanmedian(speeds):.0f} m/s." if np.isfinite(speeds).any() else "."
-    if clashes := sum("disagree" in words for words in np.asarray(table.get("evidence", [""] * len(rows)))[rows]):
+    if clashes := sum(
+        "disagree" in without_review(words) for words in np.asarray(table.get("evidence", [""] * len(rows)))[rows]
+    ):
         detail += f" Refraction and reflection disagree at {counted(clashes, 'station')}."
     if confirmed:
         detail += f" A borehole confirms it at {counted(confirmed, 'station')}."

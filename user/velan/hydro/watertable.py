@@ -71,7 +71,7 @@ def watertable(
     if boreholes is not None:
         weigh_boreholes(table, boreholes, system)
     if review is not None:
-        apply_review(table, review, line)
+        apply_review(table, review)
     table["water_elevation"] = (table["elevation"] - table["depth"]).round(3)
     table = {name: values.astype(str) if values.dtype == object else values for name, values in table.items()}
     if not is_water_like(table).any():

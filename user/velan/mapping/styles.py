@@ -9,7 +9,7 @@ from velan.arrays import Array
 
 # From viridis, which survives colour blindness and a grey printer. Shallow is light.
 DEPTH_COLOURS = ("#fde725", "#5ec962", "#21918c", "#3b528b", "#440154")
-INK, GREY = "#222222", "#9a9a9a"
+INK, GREY, BLUE, RED, CLEAR = "#222222", "#9a9a9a", "#0072b2", "#d55e00", "0,0,0,0"
 
 Rule = tuple[str, str, dict[str, object]]  # label, filter, symbol
 
@@ -17,21 +17,28 @@ Rule = tuple[str, str, dict[str, object]]  # label, filter, symbol
 def water_table_style(depths: Array) -> str:
     standing = "coalesce(status, '') <> 'rejected'"
     believed = f"{standing} AND (interpretation IN ('water', 'possible') OR status = 'edited')"
-    halo = _marker("circle", "#a9d3ec", 5.5, "0,0,0,0", 0)
-    rules: list[Rule] = [("confirmed by a borehole", f"{standing} AND interpretation = 'water'", halo)]
+    rules: list[Rule] = [
+        ("confirmed as water", f"{standing} AND interpretation = 'water'", _marker("circle", "#8cc8ee", 6, CLEAR, 0)),
+        ("edited in review", "status = 'edited'", _marker("diamond", "#e69f00", 5.4, CLEAR, 0)),
+    ]
     edges = depth_classes(depths)
     for index, (low, high) in enumerate(pairwise(edges)):
         colour = DEPTH_COLOURS[round(index * 4 / max(len(edges) - 2, 1))]
         within = f"{believed} AND depth >= {low:g} AND depth < {high:g}"
-        rules.append((f"{low:g} to {high:g} m", within, _marker("circle", colour, 3, "0,0,0,0", 0)))
+        rules.append((f"{low:g} to {high:g} m", within, _marker("circle", colour, 3, CLEAR, 0)))
     rules += [
-        ("rock", f"{standing} AND NOT ({believed}) AND interpretation = 'rock'", _marker("square", "#8c6d4f", 2.4)),
+        (
+            "rock",
+            f"{standing} AND NOT ({believed}) AND interpretation = 'rock'",
+            _marker("square", "#8c6d4f", 2.8, "#ffffff", 0.1),
+        ),
         (
             "unknown",
             f"{standing} AND NOT ({believed}) AND interpretation = 'unknown'",
             _marker("circle", "#ffffff", 2, GREY),
         ),
-        ("rejected", "status = 'rejected'", _marker("cross2", "#d55e00", 2.6, "#d55e00", 0.5)),
+        ("rejected", "status = 'rejected'", _marker("cross2", RED, 2.6, RED, 0.4)),
+        ("accepted in review", "status = 'accepted'", _marker("circle", "#ffffff", 1.1, INK, 0.15)),
     ]
     # A question mark keeps a depth from velocity alone from being read as a measured one.
     label = f"if({believed}, format_number(depth, 1) || ' m' || if(interpretation = 'water', '', '?'), '')"
@@ -50,16 +57,32 @@ def depth_classes(depths: Array) -> Array:
 
 
 def plain_styles() -> dict[str, str]:
-    receiver, shot = _marker("circle", INK, 0.8, INK, 0), _marker("star", "#d55e00", 3.6)
+    receiver, shot = _marker("circle", INK, 0.8, INK, 0), _marker("star", INK, 3.4, "#ffffff")
+    water: dict[str, object] = {"line_color": BLUE, "line_width": 0.3}
+    arrow: dict[str, object] = {"arrow_width": 0.5, "arrow_start_width": 0.5, "head_length": 2.2, "head_thickness": 1.1}
+    clash = "coalesce(abs(mistie) > 2 * mistie_error, false)"
     return {
-        "lines": _style("line", [("line", "", {"line_color": INK, "line_width": 0.3})], "line"),
+        "lines": _style("line", [("line", "", {"line_color": INK, "line_width": 0.3})], "line", priority=8),
         "stations": _style("marker", [("receiver", "kind = 'receiver'", receiver), ("shot", "kind = 'shot'", shot)]),
         "refractors": _style("marker", [("refractor", "", _marker("circle", GREY, 0.8, GREY, 0))]),
         "boreholes": _style(
-            "marker", [("borehole", "", _marker("diamond", "#0072b2", 4))], "concat(name, ': ' || depth || ' m')"
+            "marker",
+            [("borehole", "", _marker("triangle", BLUE, 4.5, "#ffffff", 0.4))],
+            "concat(name, ': ' || depth || ' m')",
+            BLUE,
+            priority=10,
         ),
-        "contours": _style(
-            "line", [("water level", "", {"line_color": "#0072b2", "line_width": 0.3})], "water_elevation"
+        "contours": _style("line", [("water level", "", water)], "water_elevation || ' m'", BLUE, priority=7),
+        "flow": _style("line", [("direction of flow", "", arrow)]),
+        "ties": _style(
+            "marker",
+            [
+                ("lines agree", f"NOT {clash}", _marker("circle", CLEAR, 6.5, INK, 0.25)),
+                ("lines disagree", clash, _marker("circle", CLEAR, 6.5, RED, 0.9)),
+            ],
+            f"if({clash}, 'mis-tie ' || format_number(abs(mistie), 1) || ' m', '')",
+            RED,
+            priority=9,
         ),
     }
 
@@ -68,20 +91,17 @@ def _marker(shape: str, colour: str, size: float, outline: str = INK, width: flo
     return {"name": shape, "color": colour, "size": size, "outline_color": outline, "outline_width": width}
 
 
-def _style(kind: str, rules: list[Rule], label: str = "") -> str:
+def _style(kind: str, rules: list[Rule], label: str = "", colour: str = INK, priority: int = 3) -> str:
     root = Element("qgis", version="3.22.0", styleCategories="Symbology|Labeling", labelsEnabled=str(int(bool(label))))
     renderer = SubElement(root, "renderer-v2", type="RuleRenderer", symbollevels="1")
     rule_list, symbols = SubElement(renderer, "rules", key="root"), SubElement(renderer, "symbols")
     for number, (title, condition, look) in enumerate(rules):
         SubElement(rule_list, "rule", key=f"rule{number}", symbol=str(number), label=title, filter=condition)
-        symbol = SubElement(symbols, "symbol", type=kind, name=str(number), alpha="1")
-        options = SubElement(
-            SubElement(symbol, "layer", {"class": f"Simple{kind.title()}", "enabled": "1", "pass": str(number)}),
-            "Option",
-            type="Map",
-        )
-        for name, value in look.items():
-            SubElement(options, "Option", type="QString", name=name, value=str(value))
+        if "arrow_width" in look:
+            arrow = _symbol(symbols, kind, str(number), "ArrowLine", look, number)
+            _symbol(arrow, "fill", f"@{number}@0", "SimpleFill", {"color": BLUE, "outline_style": "no"}, 0)
+        else:
+            _symbol(symbols, kind, str(number), f"Simple{kind.title()}", look, number)
     if label:
         settings = SubElement(SubElement(root, "labeling", type="simple"), "settings")
         text = SubElement(
@@ -91,12 +111,24 @@ def _style(kind: str, rules: list[Rule], label: str = "") -> str:
             isExpression="1",
             fontSize="8",
             fontWeight="50",
-            textColor="34,34,34,255",
+            textColor=",".join(map(str, (*bytes.fromhex(colour[1:]), 255))),
             textOpacity="1",
         )
         SubElement(
             text, "text-buffer", bufferDraw="1", bufferSize="0.8", bufferColor="255,255,255,255", bufferOpacity="1"
         )
-        SubElement(settings, "placement", placement="0" if kind == "marker" else "2", dist="2.5", placementFlags="10")
+        # Contours carry their labels on the line; a survey line, whose points cover it, beside it.
+        is_contour = kind == "line" and colour == BLUE
+        place = {"placement": "0" if kind == "marker" else "2", "placementFlags": "9" if is_contour else "10"}
+        SubElement(settings, "placement", place, dist="0" if is_contour else "3.5", priority=str(priority))
         SubElement(settings, "rendering", drawLabels="1", obstacle="1")
     return tostring(root, "unicode")
+
+
+def _symbol(parent: Element, kind: str, name: str, painter: str, look: dict[str, object], level: int) -> Element:
+    symbol = SubElement(parent, "symbol", type=kind, name=name, alpha="1")
+    layer = SubElement(symbol, "layer", {"class": painter, "enabled": "1", "pass": str(level)})
+    options = SubElement(layer, "Option", type="Map")
+    for key, value in look.items():
+        SubElement(options, "Option", type="QString", name=key, value=str(value))
+    return layer

@@ -1,27 +1,29 @@
 """The tables of one or many lines, as the layers of a map."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from velan import __version__
 from velan.arrays import Array, Table, join_rows, numbers, require_columns, row_count, select_rows
-from velan.diagnostics import VelanError, listed, warn
+from velan.diagnostics import VelanError
 from velan.formats.files import FileName, replacing
 from velan.formats.geopackage import UNDEFINED_CARTESIAN, UNDEFINED_GEOGRAPHIC, Layer, write_geopackage
+from velan.hydro.review import apply_review
 from velan.hydro.summary import is_water_like, summarise
+from velan.mapping.contours import contours_and_flow
+from velan.mapping.lines import borehole_points, map_lines, metres_per_unit, of_lines, points_of
 from velan.mapping.styles import plain_styles, water_table_style
-from velan.survey.crs import parse_crs, stated_points, to_crs
+from velan.mapping.ties import borehole_residuals, find_ties, profiles_of
+from velan.survey.crs import parse_crs
 from velan.survey.stations import Line
 
-if TYPE_CHECKING:
-    from pyproj import CRS
-
-FORMAT_VERSION = 1
+# A later version only adds layers and columns, so that whatever read an earlier one finds them all.
+FORMAT_VERSION = 2
 
 # Each layer always has these columns, so that a reader need not ask what was given.
-WORDS = {"line", "kind", "name", "date", "coverage", "method", "interpretation", "evidence", "status", "summary"}
+WORDS = {"line", "other_line", "kind", "name", "date", "coverage", "method", "seismic_method", "interpretation"}
+WORDS |= {"evidence", "status", "summary", "note"}
 COLUMNS = {
     "lines": "line length summary",
     "stations": "line kind distance elevation",
@@ -31,11 +33,16 @@ COLUMNS = {
     ),
     "water_table": (
         "line distance easting northing elevation depth depth_error water_elevation velocity_above velocity_below "
-        "porosity method interpretation evidence status"
+        "porosity method interpretation evidence status seismic_depth seismic_depth_error seismic_method"
     ),
-    "boreholes": "name easting northing depth elevation date",
-    "contours": "water_elevation",
+    "boreholes": "name easting northing depth elevation date line distance gap seismic_depth residual residual_error",
+    "contours": "water_elevation level_error",
+    "flow": "bearing bearing_error gradient",
+    "ties": "line other_line distance other_distance depth other_depth mistie mistie_error",
     "picks": "line source_distance receiver_distance time time_error layer modelled_time residual_time status",
+    "review": "line distance status depth note time",
+    "images": "line name png",
+    "panels": "line name distance left_edge right_edge top_edge bottom_edge png",
 }
 
 
@@ -46,34 +53,54 @@ def surveymap(
     refractors: Table | None = None,
     picks: Table | None = None,
     boreholes: Table | None = None,
+    review: Table | None = None,
     crs: str | None = None,
     images: Mapping[tuple[str, str], bytes] | None = None,
+    panels: Table | None = None,
     provenance: Mapping[str, str] | None = None,
 ) -> None:
-    """Write a styled GeoPackage.
+    """Write a styled GeoPackage, with mis-ties, residuals at boreholes and, where the lines allow, contours.
 
     Parameters
     ----------
     watertable : of one line or many. With many, `refractors` and `picks` need a `line` column too
     picks : they also give the places of the shots
+    review : decisions, which replace any that the table has at the same stations
     crs : of the coordinates; without it the file says undefined
     images : PNG files by line and name
+    panels : rows for the GeoPackage's table of that name: sections and spectra
     provenance : further text to record, by key
     """
-    import shapely
-
     require_columns(watertable, "watertable", "line", "distance", "depth", "interpretation")
     if not row_count(watertable) or not np.isfinite(numbers(watertable, "distance")).all():
         raise VelanError("the watertable table is empty, or has rows without a distance; make it with sfwatertable")
-    lines, system = _lines(watertable, parse_crs(crs))
-    tables = {"water_table": watertable, "refractors": _of_lines(refractors, lines, "refractor")}
-    picks = _of_lines(picks, lines, "picks")
+    watertable = dict(watertable)
+    applied = apply_review(watertable, review) if review is not None else {}
+    lines, system = map_lines(watertable, parse_crs(crs))
+    picks, boreholes = of_lines(picks, lines, "picks"), boreholes or {}
+    tables = {"water_table": watertable, "refractors": of_lines(refractors, lines, "refractor")}
     tables["stations"] = _stations(watertable, picks, lines)
-    # A line of one station names it twice, since a path needs two points.
-    paths = [
-        shapely.LineString(line.points_at(line.distances[[0, *range(1, len(line.distances) - 1), -1]]))
-        for line in lines.values()
-    ]
+    shapes = {"lines": _line_layer(watertable, lines)}
+    shapes |= {name: Layer(table, _shapes(points_of(table, lines)), "Point") for name, table in tables.items()}
+    shapes |= _site_layers(watertable, lines, boreholes, borehole_points(boreholes, lines, system))
+    styles = plain_styles() | {
+        "water_table": water_table_style(numbers(watertable, "depth")[is_water_like(watertable)])
+    }
+    layers = {
+        name: each._replace(table=_columns(name, each.table), style=styles[name]) for name, each in shapes.items()
+    }
+    pictures = dict(zip(("line", "name"), np.array(list(images or ()), str).reshape(-1, 2).T, strict=True))
+    pictures["png"] = np.array(list((images or {}).values()), object)
+    for name, table in (("picks", picks), ("review", applied), ("images", pictures), ("panels", panels or {})):
+        layers[name] = Layer(_columns(name, table))
+    record = {"format_version": str(FORMAT_VERSION), "velan_version": __version__, **(provenance or {})}
+    layers["provenance"] = Layer({"key": np.array(list(record)), "value": np.array(list(record.values()), object)})
+    undefined = UNDEFINED_GEOGRAPHIC if next(iter(lines.values())).geographic else UNDEFINED_CARTESIAN
+    with replacing(path) as temporary:
+        write_geopackage(temporary, layers, system.to_wkt() if system else undefined)
+
+
+def _line_layer(watertable: Table, lines: dict[str, Line]) -> Layer:
     facts = {
         "line": np.array(list(lines)),
         "length": np.array([np.ptp(line.distances) for line in lines.values()]),
@@ -81,71 +108,23 @@ def surveymap(
             [". ".join(summarise(select_rows(watertable, watertable["line"] == name))) for name in lines]
         ),
     }
-    styles = plain_styles() | {
-        "water_table": water_table_style(numbers(watertable, "depth")[is_water_like(watertable)])
+    return Layer(facts, _paths([line.points_at(line.distances) for line in lines.values()]), "LineString")
+
+
+def _site_layers(watertable: Table, lines: dict[str, Line], boreholes: Table, holes: Array) -> dict[str, Layer]:
+    """What comes of holding the lines against each other and the boreholes, which is done in ground metres."""
+    scale = metres_per_unit(lines)
+    profiles = profiles_of(watertable, lines, scale)
+    ties, crossings = find_ties(profiles)
+    levels = numbers(boreholes, "elevation") - numbers(boreholes, "depth")
+    drawn = zip(("contours", "flow"), contours_and_flow(profiles, np.c_[holes * scale, levels]), strict=True)
+    return {
+        "boreholes": Layer(boreholes | borehole_residuals(boreholes, holes * scale, profiles), _shapes(holes), "Point"),
+        "ties": Layer(ties, _shapes(crossings / scale), "Point"),
+        **{
+            name: Layer(table, _paths([path / scale for path in paths]), "LineString") for name, (table, paths) in drawn
+        },
     }
-    geographic = next(iter(lines.values())).geographic
-    shapes = {"lines": ("LineString", facts, np.array(paths)), "contours": ("LineString", {}, np.zeros(0, object))}
-    shapes |= {name: ("Point", table, _shapes(_points(table, lines))) for name, table in tables.items()}
-    shapes["boreholes"] = "Point", boreholes or {}, _shapes(_borehole_points(boreholes or {}, lines, system))
-    layers = {
-        name: Layer(_columns(name, table), each, kind, styles[name]) for name, (kind, table, each) in shapes.items()
-    }
-    record = {"format_version": str(FORMAT_VERSION), "velan_version": __version__, **(provenance or {})}
-    layers["picks"] = Layer(_columns("picks", picks))
-    layers["provenance"] = Layer({"key": np.array(list(record)), "value": np.array(list(record.values()), object)})
-    undefined = UNDEFINED_GEOGRAPHIC if geographic else UNDEFINED_CARTESIAN
-    with replacing(path) as temporary:
-        write_geopackage(temporary, layers, system.to_wkt() if system else undefined, images or {})
-
-
-def _lines(watertable: Table, crs: "CRS | None") -> tuple[dict[str, Line], "CRS | None"]:
-    """Each line in the map's coordinates, and the CRS that they are really in."""
-    lines, kinds = {}, set()
-    names = list(dict.fromkeys(map(str, watertable["line"])))
-    for name in names:
-        table = select_rows(watertable, watertable["line"] == name)
-        distances, rows = np.unique(numbers(table, "distance"), return_index=True)
-        if len(distances) < row_count(table):
-            raise VelanError(f"line {name} has two rows at one distance; give each line its own name with line=")
-        points, geographic = stated_points(select_rows(table, rows))
-        if np.isfinite(points).all(axis=1).sum() < 2:
-            if len(names) > 1 or len(distances) < 2:
-                raise VelanError(f"line {name} has too few map coordinates to be drawn; give them in stations=")
-            warn(
-                "the line has no map coordinates, so the map shows distance along it and its CRS is undefined; "
-                "give easting and northing in stations=, and crs="
-            )
-            return {
-                name: Line(distances, numbers(table, "elevation")[rows], np.c_[distances, 0 * distances], False)
-            }, None
-        points = to_crs(points, geographic, crs, f"stations of line {name}")
-        lines[name] = Line(
-            distances, numbers(table, "elevation")[rows], points, crs.is_geographic if crs else geographic
-        )
-        kinds.add(lines[name].geographic)
-    if len(kinds) > 1:
-        raise VelanError("some lines are in degrees and some are not; give the CRS of the latter in crs=")
-    if crs is None:
-        example = "crs=EPSG:4326 if they are from a GPS" if True in kinds else "it as crs=EPSG:N"
-        warn(f"the coordinates have no CRS, so the map says undefined and will not line up with others; give {example}")
-    return lines, crs
-
-
-def _of_lines(table: Table | None, lines: dict[str, Line], kind: str) -> Table:
-    if table is None or not row_count(table):
-        return {"line": np.zeros(0, str)}
-    if "line" not in table:
-        if len(lines) > 1:
-            raise VelanError(
-                f"there are {len(lines)} lines, but the {kind} table does not say whose it is; add a line column"
-            )
-        return table | {"line": np.full(row_count(table), next(iter(lines)))}
-    if strangers := set(map(str, table["line"])) - set(lines):
-        raise VelanError(
-            f"the {kind} table is of line {listed(sorted(strangers))}, which the water table lacks; check line="
-        )
-    return table
 
 
 def _stations(watertable: Table, picks: Table, lines: dict[str, Line]) -> Table:
@@ -159,25 +138,6 @@ def _stations(watertable: Table, picks: Table, lines: dict[str, Line]) -> Table:
     return join_rows(tables)
 
 
-def _points(table: Table, lines: dict[str, Line]) -> Array:
-    points = np.full((row_count(table), 2), np.nan)
-    for name, line in lines.items():
-        rows = table["line"] == name
-        points[rows] = line.points_at(numbers(table, "distance")[rows])
-    return points
-
-
-def _borehole_points(boreholes: Table, lines: dict[str, Line], crs: "CRS | None") -> Array:
-    points, geographic = stated_points(boreholes)
-    if crs and crs.is_geographic and not geographic and np.any(np.abs(points) > (360, 90)):
-        warn("the boreholes are not in degrees as the map is, so they have no place on it; give their projected crs=")
-        return points * np.nan
-    if not crs and geographic and not next(iter(lines.values())).geographic:
-        warn("the boreholes are in degrees and the line is not, so they have no place on the map; give crs=")
-        return points * np.nan
-    return to_crs(points, geographic, crs, "boreholes")
-
-
 def _shapes(points: Array) -> Array:
     import shapely
 
@@ -186,9 +146,17 @@ def _shapes(points: Array) -> Array:
     return shapes
 
 
+def _paths(vertices: list[Array]) -> Array:
+    import shapely
+
+    return np.array([shapely.LineString(each) for each in vertices], object)
+
+
 def _columns(layer: str, table: Table) -> Table:
-    blank = np.full(row_count(table), "")
-    return {
-        name: np.asarray(table.get(name, blank), str) if name in WORDS else numbers(table, name)
+    blank, words = np.full(row_count(table), ""), WORDS | ({"time"} if layer == "review" else set())
+    columns = {
+        name: np.asarray(table.get(name, blank), str) if name in words else numbers(table, name)
         for name in COLUMNS[layer].split()
+        if name != "png"
     }
+    return columns | ({"png": table.get("png", blank)} if "png" in COLUMNS[layer] else {})

@@ -162,9 +162,7 @@ def plot_map(table: Table, boreholes: Table | None) -> Figure:
         figure.colorbar(dots, label="Depth (m)", aspect=25 if is_mapped else 8).ax.invert_yaxis()
     kinds, rejected = table["interpretation"], table.get("status", table["interpretation"]) == "rejected"
     if np.any(rows := standing & (kinds == "water")):
-        panel.scatter(
-            points[rows, 0], points[rows, 1], 4 * size, "#a9d3ec", linewidths=0, label="confirmed by a borehole"
-        )
+        panel.scatter(points[rows, 0], points[rows, 1], 4 * size, "#a9d3ec", linewidths=0, label="confirmed as water")
     for rows, label, marker, face, edge in (
         (~standing & ~rejected & (kinds == "rock"), "rock", "s", "#8c6d4f", "white"),
         (~standing & ~rejected & (kinds != "rock"), "unknown", "o", "white", GREY),

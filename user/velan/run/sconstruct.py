@@ -58,7 +58,12 @@ def compose(
     names = [f"{name} = Input({_literal(path)})" for name, path in inputs.items()]
     names += [f"{name} = Text({_literal(text)})" for name, text in texts.items()]
     only_picks = has_picks and not has_records
+    panels = {"spectra": "spectra.rsf"} if has_records else {}
+    if settings:
+        panels |= {"section": "depth-section.rsf", "semblance": "semblance.rsf", "stations": "edited.csv"}
     values = {
+        "panel_files": ",\n      " * bool(panels) + ", ".join(f'"{file}"' for file in panels.values()),
+        "panels": '\n     "' + "".join(f"{key}={file} " for key, file in panels.items()) + '"' if panels else "",
         "own": own,
         "placing": placing("refraction"),
         "reflection_placing": placing("reflection"),

@@ -138,8 +138,8 @@ RESULTS = """
 images = [f"Fig/{name}.png" for name in "<<images>>".split()]
 Checksums("inputs.sha256")
 Flow("survey.gpkg survey.log",
-     ["watertable.csv", "refractor.csv", "<<modelled>>", "inputs.sha256", "./SConstruct", *images],
-     "surveymap refractor=${SOURCES[1]} picks=${SOURCES[2]}<<boreholes>><<crs>> "
+     ["watertable.csv", "refractor.csv", "<<modelled>>", "inputs.sha256", "./SConstruct", *images<<panel_files>>],
+     "surveymap refractor=${SOURCES[1]} picks=${SOURCES[2]}<<boreholes>><<crs>> review={review} "<<panels>>
      "provenance=inputs.sha256,SConstruct log=${TARGETS[1]} images=" + ",".join(images))
 
 # The report

@@ -1,0 +1,94 @@
+"""The lines of a survey in the map's coordinates."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from velan.arrays import Array, Table, numbers, row_count, select_rows
+from velan.diagnostics import VelanError, listed, warn
+from velan.survey.crs import stated_points, to_crs
+from velan.survey.plan import path_lengths, to_metres
+from velan.survey.stations import Line
+
+if TYPE_CHECKING:
+    from pyproj import CRS
+
+
+def map_lines(watertable: Table, crs: "CRS | None") -> tuple[dict[str, Line], "CRS | None"]:
+    """Each line in the map's coordinates, and the CRS that they are really in."""
+    lines, kinds = {}, set()
+    names = list(dict.fromkeys(map(str, watertable["line"])))
+    for name in names:
+        table = select_rows(watertable, watertable["line"] == name)
+        distances, rows = np.unique(numbers(table, "distance"), return_index=True)
+        if len(distances) < row_count(table):
+            raise VelanError(f"line {name} has two rows at one distance; give each line its own name with line=")
+        points, geographic = stated_points(select_rows(table, rows))
+        if np.isfinite(points).all(axis=1).sum() < 2:
+            if len(names) > 1 or len(distances) < 2:
+                raise VelanError(f"line {name} has too few map coordinates to be drawn; give them in stations=")
+            warn(
+                "the line has no map coordinates, so the map shows distance along it and its CRS is undefined; "
+                "give easting and northing in stations=, and crs="
+            )
+            return {
+                name: Line(distances, numbers(table, "elevation")[rows], np.c_[distances, 0 * distances], False)
+            }, None
+        points = to_crs(points, geographic, crs, f"stations of line {name}")
+        lines[name] = Line(
+            distances, numbers(table, "elevation")[rows], points, crs.is_geographic if crs else geographic
+        )
+        kinds.add(lines[name].geographic)
+    if len(kinds) > 1:
+        raise VelanError("some lines are in degrees and some are not; give the CRS of the latter in crs=")
+    if crs is None:
+        example = "crs=EPSG:4326 if they are from a GPS" if True in kinds else "it as crs=EPSG:N"
+        warn(f"the coordinates have no CRS, so the map says undefined and will not line up with others; give {example}")
+    return lines, crs
+
+
+def of_lines(table: Table | None, lines: dict[str, Line], kind: str) -> Table:
+    if table is None or not row_count(table):
+        return {"line": np.zeros(0, str)}
+    if "line" not in table:
+        if len(lines) > 1:
+            raise VelanError(
+                f"there are {len(lines)} lines, but the {kind} table does not say whose it is; add a line column"
+            )
+        return table | {"line": np.full(row_count(table), next(iter(lines)))}
+    if strangers := set(map(str, table["line"])) - set(lines):
+        raise VelanError(
+            f"the {kind} table is of line {listed(sorted(strangers))}, which the water table lacks; check line="
+        )
+    return table
+
+
+def points_of(table: Table, lines: dict[str, Line]) -> Array:
+    points = np.full((row_count(table), 2), np.nan)
+    for name, line in lines.items():
+        rows = table["line"] == name
+        points[rows] = line.points_at(numbers(table, "distance")[rows])
+    return points
+
+
+def borehole_points(boreholes: Table, lines: dict[str, Line], crs: "CRS | None") -> Array:
+    points, geographic = stated_points(boreholes)
+    if crs and crs.is_geographic and not geographic and np.any(np.abs(points) > (360, 90)):
+        warn("the boreholes are not in degrees as the map is, so they have no place on it; give their projected crs=")
+        return points * np.nan
+    if not crs and geographic and not next(iter(lines.values())).geographic:
+        warn("the boreholes are in degrees and the line is not, so they have no place on the map; give crs=")
+        return points * np.nan
+    return to_crs(points, geographic, crs, "boreholes")
+
+
+def metres_per_unit(lines: dict[str, Line]) -> Array:
+    """Ground metres in one unit of the map, east and north. Over a site these do not change."""
+    mapped = [np.isfinite(line.points).all(axis=1) for line in lines.values()]
+    paths = [(line.distances[rows], line.points[rows]) for line, rows in zip(lines.values(), mapped, strict=True)]
+    if next(iter(lines.values())).geographic:
+        centre, step = paths[0][1][0], 1e-3
+        return np.diag(to_metres(centre + step * np.eye(2), centre)) / step
+    # The lines' own distances show feet, or Mercator's stretch. A small difference is only survey noise.
+    scale = np.median([np.ptp(along) / max(path_lengths(points)[-1], 1e-9) for along, points in paths])
+    return np.full(2, scale if abs(scale - 1) > 0.02 else 1.0)

@@ -1,0 +1,82 @@
+"""Sections and spectra as grey images with their extents, which a reader can draw without any numerics."""
+
+import io
+from collections.abc import Sequence
+
+import numpy as np
+
+from velan.arrays import Array, Axis, Table, join_rows
+from velan.diagnostics import VelanError
+from velan.formats.schemas import LENGTHS
+from velan.survey.stations import Line
+
+MOST_COLUMNS, MOST_ROWS, MOST_SPECTRUM_CELLS, MOST_SPECTRA = 2000, 600, 250, 60
+
+# An array with its axes, as `read_rsf` gives them.
+Gridded = tuple[Array, Sequence[Axis]]
+
+
+def section_panel(section: Gridded, name: str, line: Line, own: Line | None) -> Table:
+    """A depth section, hung from the line's ground. `own` is the line on which its distances were counted."""
+    data, (depth, across, *_) = section[0], [*section[1], Axis(1)]
+    if depth.label != "Depth" or np.size(data) != depth.count * across.count:
+        raise VelanError("section= is not a section against depth; make one with section= of sfdixdepth")
+    traces, along = np.nan_to_num(data).reshape(-1, depth.count), _distances(across, line, own)
+    count = min(across.count, MOST_COLUMNS)
+    columns = np.linspace(along.min(), along.max(), count)
+    ground = np.nan_to_num(line.elevation_at(columns))
+    levels = np.linspace(ground.max() - depth.origin, ground.min() - depth.end, min(depth.count, MOST_ROWS))
+    image = np.array(
+        [
+            np.interp(top - levels, depth.values, traces[np.argmin(np.abs(along - place))], 0, 0)
+            for place, top in zip(columns, ground, strict=True)
+        ]
+    ).T
+    clip = np.quantile(np.abs(image[image != 0]), 0.99) if image.any() else 1.0
+    return _panel(name, "depth section", np.nan, 0.5 - 0.5 * image / clip, image != 0, columns, levels)
+
+
+def spectrum_panels(spectra: Gridded, kind: str, name: str, line: Line, own: Line | None, shots: Array) -> Table:
+    """Each spectrum, with velocity across and time down. Those of numbered shots are placed at `shots`."""
+    data, (time, velocity, gathers, *_) = spectra[0], [*spectra[1], Axis(1), Axis(1)]
+    if velocity.label != "Velocity" or np.size(data) != time.count * velocity.count * gathers.count:
+        raise VelanError(f"{kind}= is not the velocity spectra of a line; make them with sfcohscan")
+    cube = np.nan_to_num(data).reshape(-1, velocity.count, time.count)
+    if gathers.unit:
+        along = _distances(gathers, line, own)
+    elif len(shots) == gathers.count:
+        along = shots
+    else:
+        return {}
+    across, down = (slice(None, None, -(-axis.count // MOST_SPECTRUM_CELLS)) for axis in (velocity, time))
+    panels = []
+    for row in np.unique(np.linspace(0, len(cube) - 1, MOST_SPECTRA).round().astype(int)):
+        image = cube[row, across, down].T.clip(0)
+        extent = velocity.values[across], time.values[down]
+        panels.append(_panel(name, kind, float(along[row]), 1 - image / (image.max() or 1), None, *extent))
+    return join_rows(panels)
+
+
+def _distances(axis: Axis, line: Line, own: Line | None) -> Array:
+    along = axis.values * LENGTHS.get(axis.unit, 1.0)
+    if own and own.is_mapped and line.is_mapped and own.geographic == line.geographic:
+        return line.distance_of(own.points_at(along))[0]
+    return along
+
+
+def _panel(
+    line: str, name: str, distance: float, light: Array, shown: Array | None, across: Array, down: Array
+) -> Table:
+    from PIL import Image
+
+    # Sixty-four greys are more than the eye parts, and pack much smaller.
+    picture = Image.fromarray((np.rint(63 * light.clip(0, 1)) * 255 / 63).astype("u1"))
+    if shown is not None:
+        picture.putalpha(Image.fromarray(255 * shown.astype("u1")))
+    stream = io.BytesIO()
+    picture.save(stream, "png")
+    row: dict[str, object] = {"line": line, "name": name, "distance": distance}
+    for names, values in ((("left_edge", "right_edge"), across), (("top_edge", "bottom_edge"), down)):
+        half = (values[-1] - values[0]) / max(len(values) - 1, 1) / 2
+        row |= dict(zip(names, (values[0] - half, values[-1] + half), strict=True))
+    return {name: np.array([value]) for name, value in row.items()} | {"png": np.array([stream.getvalue()], object)}
