@@ -10,7 +10,7 @@ demo: .venv/installed
 	$(BIN)/velan run demo refraction=demo/records.sgy stations=examples/stations.csv crs=EPSG:27700 line="Synthetic line"
 
 test: .venv/test-tools
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadgroup
 
 lint: .venv/test-tools
 	$(BIN)/ruff check .
@@ -21,6 +21,7 @@ benchmark: .venv/installed
 	$(BIN)/python tests/benchmarks/semblance.py
 	$(BIN)/python tests/benchmarks/stack.py
 	$(BIN)/python tests/benchmarks/probe.py
+	$(BIN)/python tests/benchmarks/review.py
 
 reference: .venv/installed
 	$(BIN)/velan --reference > docs/programs.md

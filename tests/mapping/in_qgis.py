@@ -18,6 +18,7 @@ for name in ("lines", "stations", "water_table", "refractors", "boreholes", "con
             [rule.label() for rule in rules if QgsExpression(rule.filterExpression() or "1").evaluate(context)]
         )
         if layer.labelsEnabled():
-            labels.append(QgsExpression(layer.labeling().settings().fieldName).evaluate(context))
+            settings = layer.labeling().settings(layer.labeling().subProviders()[0])
+            labels.append(QgsExpression(settings.fieldName).evaluate(context))
     found[name] = {"crs": layer.crs().authid(), "drawn": drawn, "labels": labels}
 print(json.dumps(found))

@@ -82,7 +82,7 @@ def read_layer(path: Path, name: str) -> Table:
         raise VelanError(f"{path} cannot be read ({error}); build it again") from None
     return {
         column: np.array([row[index] or "" for row in rows], str)
-        if kind.startswith("TEXT")
+        if kind.startswith(("TEXT", "DATE"))
         else np.array([row[index] for row in rows], object if kind == "BLOB" else float)
         for index, (column, kind) in enumerate(kinds.items())
     }

@@ -10,31 +10,35 @@ from velan.arrays import Array
 # From viridis, which survives colour blindness and a grey printer. Shallow is light.
 DEPTH_COLOURS = ("#fde725", "#5ec962", "#21918c", "#3b528b", "#440154")
 INK, GREY, BLUE, RED, CLEAR = "#222222", "#9a9a9a", "#0072b2", "#d55e00", "0,0,0,0"
+# Depths are written so many metres of paper apart, and not at all once one would stand for too many stations.
+LABELS_APART, MOST_SKIPPED = 0.02, 60
 
 Rule = tuple[str, str, dict[str, object]]  # label, filter, symbol
 
 
-def water_table_style(depths: Array) -> str:
-    standing = "coalesce(status, '') <> 'rejected'"
+def water_table_style(depths: Array, spacing: float) -> str:
+    # In each filter the test that most points fail comes first, which makes a large map draw much faster.
+    standing = "status IS NOT 'rejected'"
     believed = f"{standing} AND (interpretation IN ('water', 'possible') OR status = 'edited')"
+    unchanged = f"{standing} AND status IS NOT 'edited'"
     rules: list[Rule] = [
-        ("confirmed as water", f"{standing} AND interpretation = 'water'", _marker("circle", "#8cc8ee", 6, CLEAR, 0)),
-        ("edited in review", "status = 'edited'", _marker("diamond", "#e69f00", 5.4, CLEAR, 0)),
+        ("confirmed as water", f"interpretation = 'water' AND {standing}", _marker("circle", "#8cc8ee", 5.2, CLEAR, 0)),
+        ("edited in review", "status = 'edited'", _marker("diamond", "#e69f00", 5, CLEAR, 0)),
     ]
     edges = depth_classes(depths)
     for index, (low, high) in enumerate(pairwise(edges)):
         colour = DEPTH_COLOURS[round(index * 4 / max(len(edges) - 2, 1))]
-        within = f"{believed} AND depth >= {low:g} AND depth < {high:g}"
+        within = f"depth >= {low:g} AND depth < {high:g} AND {believed}"
         rules.append((f"{low:g} to {high:g} m", within, _marker("circle", colour, 3, CLEAR, 0)))
     rules += [
         (
             "rock",
-            f"{standing} AND NOT ({believed}) AND interpretation = 'rock'",
+            f"interpretation = 'rock' AND {unchanged}",
             _marker("square", "#8c6d4f", 2.8, "#ffffff", 0.1),
         ),
         (
             "unknown",
-            f"{standing} AND NOT ({believed}) AND interpretation = 'unknown'",
+            f"interpretation = 'unknown' AND {unchanged}",
             _marker("circle", "#ffffff", 2, GREY),
         ),
         ("rejected", "status = 'rejected'", _marker("cross2", RED, 2.6, RED, 0.4)),
@@ -42,7 +46,9 @@ def water_table_style(depths: Array) -> str:
     ]
     # A question mark keeps a depth from velocity alone from being read as a measured one.
     label = f"if({believed}, format_number(depth, 1) || ' m' || if(interpretation = 'water', '', '?'), '')"
-    return _style("marker", rules, label)
+    farthest = f"{MOST_SKIPPED * max(spacing, 0.01) / LABELS_APART:.0f}"
+    stride = f"max(1, round(coalesce(@map_scale, 0) * {LABELS_APART / max(spacing, 0.01):.3g}))"
+    return _style("marker", rules, label, shown={"filter": f"$id % {stride} = 0", "scalemaxdenom": farthest})
 
 
 def depth_classes(depths: Array) -> Array:
@@ -77,8 +83,8 @@ def plain_styles() -> dict[str, str]:
         "ties": _style(
             "marker",
             [
-                ("lines agree", f"NOT {clash}", _marker("circle", CLEAR, 6.5, INK, 0.25)),
-                ("lines disagree", clash, _marker("circle", CLEAR, 6.5, RED, 0.9)),
+                ("lines agree", f"NOT {clash}", _marker("circle", CLEAR, 5, INK, 0.25)),
+                ("lines disagree", clash, _marker("circle", CLEAR, 5, RED, 0.8)),
             ],
             f"if({clash}, 'mis-tie ' || format_number(abs(mistie), 1) || ' m', '')",
             RED,
@@ -91,7 +97,14 @@ def _marker(shape: str, colour: str, size: float, outline: str = INK, width: flo
     return {"name": shape, "color": colour, "size": size, "outline_color": outline, "outline_width": width}
 
 
-def _style(kind: str, rules: list[Rule], label: str = "", colour: str = INK, priority: int = 3) -> str:
+def _style(
+    kind: str,
+    rules: list[Rule],
+    label: str = "",
+    colour: str = INK,
+    priority: int = 3,
+    shown: dict[str, str] | None = None,
+) -> str:
     root = Element("qgis", version="3.22.0", styleCategories="Symbology|Labeling", labelsEnabled=str(int(bool(label))))
     renderer = SubElement(root, "renderer-v2", type="RuleRenderer", symbollevels="1")
     rule_list, symbols = SubElement(renderer, "rules", key="root"), SubElement(renderer, "symbols")
@@ -103,7 +116,10 @@ def _style(kind: str, rules: list[Rule], label: str = "", colour: str = INK, pri
         else:
             _symbol(symbols, kind, str(number), f"Simple{kind.title()}", look, number)
     if label:
-        settings = SubElement(SubElement(root, "labeling", type="simple"), "settings")
+        labelling = SubElement(root, "labeling", type="rule-based" if shown else "simple")
+        if shown:
+            labelling = SubElement(SubElement(labelling, "rules", key="labels"), "rule", shown, key="label")
+        settings = SubElement(labelling, "settings")
         text = SubElement(
             settings,
             "text-style",
@@ -121,7 +137,7 @@ def _style(kind: str, rules: list[Rule], label: str = "", colour: str = INK, pri
         is_contour = kind == "line" and colour == BLUE
         place = {"placement": "0" if kind == "marker" else "2", "placementFlags": "9" if is_contour else "10"}
         SubElement(settings, "placement", place, dist="0" if is_contour else "3.5", priority=str(priority))
-        SubElement(settings, "rendering", drawLabels="1", obstacle="1")
+        SubElement(settings, "rendering", drawLabels="1", obstacle=str(int(not shown)))
     return tostring(root, "unicode")
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from velan import __version__
-from velan.arrays import Array, Table, join_rows, numbers, require_columns, row_count, select_rows
+from velan.arrays import Array, Table, join_rows, numbers, require_columns, row_count, select_rows, usual_step
 from velan.diagnostics import VelanError
 from velan.formats.files import FileName, replacing
 from velan.formats.geopackage import UNDEFINED_CARTESIAN, UNDEFINED_GEOGRAPHIC, Layer, write_geopackage
@@ -14,7 +14,7 @@ from velan.hydro.summary import is_water_like, summarise
 from velan.mapping.contours import contours_and_flow
 from velan.mapping.lines import borehole_points, map_lines, metres_per_unit, of_lines, points_of
 from velan.mapping.styles import plain_styles, water_table_style
-from velan.mapping.ties import borehole_residuals, find_ties, profiles_of
+from velan.mapping.ties import borehole_residuals, find_ties, profiles_of, widened
 from velan.survey.crs import parse_crs
 from velan.survey.stations import Line
 
@@ -83,9 +83,9 @@ def surveymap(
     shapes = {"lines": _line_layer(watertable, lines)}
     shapes |= {name: Layer(table, _shapes(points_of(table, lines)), "Point") for name, table in tables.items()}
     shapes |= _site_layers(watertable, lines, boreholes, borehole_points(boreholes, lines, system))
-    styles = plain_styles() | {
-        "water_table": water_table_style(numbers(watertable, "depth")[is_water_like(watertable)])
-    }
+    spacing = float(np.median([usual_step(line.distances) for line in lines.values()]))
+    depths = numbers(watertable, "depth")[is_water_like(watertable)]
+    styles = plain_styles() | {"water_table": water_table_style(depths, spacing)}
     layers = {
         name: each._replace(table=_columns(name, each.table), style=styles[name]) for name, each in shapes.items()
     }
@@ -117,7 +117,9 @@ def _site_layers(watertable: Table, lines: dict[str, Line], boreholes: Table, ho
     profiles = profiles_of(watertable, lines, scale)
     ties, crossings = find_ties(profiles)
     levels = numbers(boreholes, "elevation") - numbers(boreholes, "depth")
-    drawn = zip(("contours", "flow"), contours_and_flow(profiles, np.c_[holes * scale, levels]), strict=True)
+    drawn = zip(
+        ("contours", "flow"), contours_and_flow(widened(profiles, ties), np.c_[holes * scale, levels]), strict=True
+    )
     return {
         "boreholes": Layer(boreholes | borehole_residuals(boreholes, holes * scale, profiles), _shapes(holes), "Point"),
         "ties": Layer(ties, _shapes(crossings / scale), "Point"),

@@ -1,6 +1,6 @@
 """Checks of a survey against itself and against wells: mis-ties where lines cross, residuals at boreholes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -96,6 +96,15 @@ def find_ties(profiles: list[Profile]) -> tuple[Table, Array]:
             "check their elevations, and that they follow the same layer"
         )
     return table, np.array(places).reshape(-1, 2)
+
+
+def widened(profiles: list[Profile], ties: Table) -> list[Profile]:
+    """A line that misses another by more than their errors is worth no more than that miss shows."""
+    misses = np.abs(ties["mistie"]) * (np.abs(ties["mistie"]) > 2 * ties["mistie_error"])
+    worst = (
+        misses[(ties["line"] == each.name) | (ties["other_line"] == each.name)].max(initial=0) for each in profiles
+    )
+    return [replace(each, errors=np.maximum(each.errors, miss / 2)) for each, miss in zip(profiles, worst, strict=True)]
 
 
 def borehole_residuals(boreholes: Table, points: Array, profiles: list[Profile]) -> Table:

@@ -1,0 +1,1 @@
+"""The survey and its review as plain objects, with no windows."""

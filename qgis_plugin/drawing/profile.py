@@ -1,0 +1,173 @@
+"""A line in section: ground, layers, water table and boreholes, over its stack."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from statistics import median
+from typing import Any
+
+from qgis.PyQt.QtCore import QPointF, QRectF
+from qgis.PyQt.QtGui import QImage, QPainter
+
+from ..data.ground import Borehole, boreholes_near
+from ..data.line import Line, Station
+from ..data.survey import Survey
+from .chart import DASHED, GREY, INK, ORANGE, RED, WATER, WHITE, Chart, Scale, frame_in, padded, prepare
+
+FILLS = ("#f6ecd6", "#e6d8b8", "#d0c3a6", "#b5aa94")
+BAND = "#380072b2"
+# Label, shape, outline and fill.
+LOOKS = {
+    "water": ("water table", "triangle", WATER, WATER),
+    "possible": ("possible water table", "triangle", WATER, WHITE),
+    "edited": ("edited", "diamond", INK, ORANGE),
+    "rock": ("rock", "square", WHITE, "#8c6d4f"),
+    "unknown": ("unknown", "circle", GREY, WHITE),
+    "rejected": ("rejected", "cross", RED, RED),
+}
+
+
+@dataclass
+class Profile:
+    line: Line
+    boreholes: list[Borehole]
+    section: dict[str, Any] | None
+    # 0 fills the frame.
+    exaggeration: float = 0.0
+    shows_section: bool = True
+    # The distances in view, if not all; and how far the view is raised.
+    span: tuple[float, float] | None = None
+    lift: float = 0.0
+
+    @classmethod
+    def of(cls, survey: Survey, line: Line) -> Profile:
+        sections = [row for row in survey.rows("panels", line.name) if row["name"] == "depth section"]
+        section = {**sections[0], "image": QImage.fromData(sections[0]["png"])} if sections else None
+        return cls(line, boreholes_near(survey, line), section)
+
+    def scale_in(self, area: QRectF) -> Scale:
+        frame, line = frame_in(area), self.line
+        left, right = self.span or padded(line.distances, 0.01)
+        heights = [station.ground for station in line.stations]
+        for station, refractions in zip(line.stations, line.refractions):
+            found = [(station.depth, station.depth_error), *((each.depth, each.depth_error) for each in refractions)]
+            heights += [station.ground - depth - 2 * (error or 0) for depth, error in found if depth is not None]
+        heights += [height for hole in self.boreholes for height in self._ends(hole)]
+        reach = max(max(heights) - min(heights), 2)
+        bottom, top = max(heights) - 1.2 * reach, max(heights) + (0.16 if self.boreholes else 0.06) * reach
+        if self.exaggeration:
+            shape = frame.width() / frame.height() * self.exaggeration
+            spare = 0 if self.span else max((top - bottom) * shape - (right - left), 0) / 2
+            left, right = left - spare, right + spare
+            bottom = top - (right - left) / shape
+        return Scale(frame, left, right, bottom + self.lift, top + self.lift)
+
+    def paint(self, painter: QPainter, area: QRectF) -> Chart:
+        prepare(painter, area)
+        chart = Chart(painter, self.scale_in(area))
+        with chart.inside():
+            speeds = self._layers(chart)
+            kinds = self._water(chart)
+            for place, text in speeds:
+                chart.words(place, text, halo=True)
+            for hole in self.boreholes:
+                self._borehole(chart, hole)
+        if self.line.is_levelled:
+            chart.axes("Distance (m)", "Elevation (m)")
+        else:
+            chart.axes("Distance (m); the ground is taken as level", "Depth (m)", -1)
+        has_errors = any(each.water_depth is not None and each.depth_error for each in self.line.stations)
+        chart.key(
+            [LOOKS[kind] for kind in LOOKS if kind in kinds]
+            + [("two deviations", "band", BAND, BAND)] * has_errors
+            + [("refractor", "line", INK, INK)] * (len(speeds) > 1)
+        )
+        frame = chart.scale.frame
+        stretch = f"Vertical exaggeration {exaggeration_of(chart.scale):.1f}×"
+        chart.words(QPointF(frame.right(), frame.bottom() + 26), stretch, GREY, anchor=1)
+        return chart
+
+    def _layers(self, chart: Chart) -> list[tuple[QPointF, str]]:
+        """Returns where to write each layer's velocity."""
+        line, floor = self.line, chart.scale.bottom
+        tops: dict[int, dict[int, float]] = {1: {index: each.ground for index, each in enumerate(line.stations)}}
+        speeds: dict[int, list[float]] = {}
+        for index, refractions in enumerate(line.refractions):
+            for each in refractions:
+                speeds.setdefault(each.layer - 1, []).extend(filter(None, [each.velocity_above] * (each.layer == 2)))
+                if each.depth is not None:
+                    tops.setdefault(each.layer, {})[index] = line.stations[index].ground - each.depth
+                    speeds.setdefault(each.layer, []).extend(filter(None, [each.velocity]))
+        outlines = [
+            (layer, [(line.distances[index], top[index]) for index in run])
+            for layer, top in sorted(tops.items())
+            for run in line.runs(top.__contains__)
+        ]
+        for layer, outline in outlines:
+            chart.band(outline, [(outline[0][0], floor), (outline[-1][0], floor)], FILLS[int(layer - 1) % 4])
+        if self.section and self.shows_section:
+            edges = (self.section[f"{side}_edge"] for side in ("left", "right", "top", "bottom"))
+            chart.image(self.section["image"], *edges, opacity=0.6)  # type: ignore[misc]
+        for layer, outline in outlines:
+            chart.curve(outline, INK, 1.5 if layer == 1 else 0.9)
+        labels = []
+        wanted = max(chart.scale.left, line.distances[0]) + 0.08 * (chart.scale.right - chart.scale.left)
+        for layer, top in tops.items():
+            index = min(top, key=lambda index: abs(line.distances[index] - wanted))
+            base = tops.get(layer + 1, {}).get(index, max(floor, top[index] - 0.3 * (chart.scale.top - floor)))
+            if speeds.get(layer):
+                place = chart.scale.point(line.distances[index], (top[index] + base) / 2)
+                labels.append((place, f"{median(speeds[layer]):.0f} m/s"))
+        return labels
+
+    def _water(self, chart: Chart) -> set[str]:
+        """Returns the kinds of station that were drawn."""
+        line, stations = self.line, self.line.stations
+
+        def levels(run: list[int], errors: float = 0) -> list[tuple[float, float]]:
+            chosen = (stations[index] for index in run)
+            depths = ((each, max((each.depth or 0) - errors * (each.depth_error or 0), 0)) for each in chosen)
+            return [(each.distance, each.ground - depth) for each, depth in depths]
+
+        for run in line.runs(lambda index: None not in (stations[index].water_depth, stations[index].depth_error)):
+            chart.band(levels(run, 2), levels(run, -2), BAND)
+        for run in line.runs(lambda index: stations[index].water_depth is not None):
+            chart.curve(levels(run), WATER, 1.4)
+        places: dict[str, list[tuple[float, float]]] = {}
+        for index, station in enumerate(stations):
+            depth = line.rock_depth(index) if station.depth is None and kind_of(station) == "rock" else station.depth
+            places.setdefault(kind_of(station), []).append((station.distance, station.ground - (depth or 0)))
+        pixels = line.step / (chart.scale.right - chart.scale.left) * chart.scale.frame.width()
+        for kind, points in places.items():
+            # Crowded marks would hide the line. Those that overrule it are always drawn.
+            stride = max(round(12 / pixels), 1) if kind in ("water", "possible") else 1
+            _, shape, outline, fill = LOOKS[kind]
+            chart.marks(points[::stride], shape, outline, fill, min(max(pixels / 2.4, 3), 4.5))
+        return set(places)
+
+    def _ends(self, hole: Borehole) -> tuple[float, float]:
+        ground = self.line.stations[self.line.nearest(hole.distance)].ground
+        top = hole.elevation if self.line.is_levelled and hole.elevation is not None else ground
+        return top, top - (hole.depth or 0)
+
+    def _borehole(self, chart: Chart, hole: Borehole) -> None:
+        top, level = self._ends(hole)
+        ends = (hole.distance, top), (hole.distance, level)
+        chart.curve(ends, WHITE, 4)
+        chart.curve(ends, INK, 1.6, *[DASHED] * (hole.gap >= 5))
+        if hole.depth is not None:
+            chart.marks(ends[1:], "circle", WHITE, WATER, 5)
+        frame, place = chart.scale.frame, chart.scale.point(hole.distance, top)
+        label = hole.name + f", {hole.gap:.0f} m off" * (hole.gap >= 1)
+        anchor = min(max((place.x() - frame.left()) / frame.width(), 0), 1)  # which keeps it within the frame
+        chart.words(place - QPointF(0, 9), label, anchor=anchor, halo=True)
+
+
+def kind_of(station: Station) -> str:
+    if station.status in ("rejected", "edited"):
+        return station.status
+    return station.interpretation if station.interpretation in LOOKS else "unknown"
+
+
+def exaggeration_of(scale: Scale) -> float:
+    return float(scale.frame.height() / (scale.top - scale.bottom) * (scale.right - scale.left) / scale.frame.width())

@@ -1,0 +1,1 @@
+"""The docks, and what the plugin draws on the map."""

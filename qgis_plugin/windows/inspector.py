@@ -1,0 +1,147 @@
+"""The chosen stations in words and pictures."""
+
+from __future__ import annotations
+
+from typing import Any, Callable
+
+from qgis.PyQt.QtCore import QRectF, QSize, Qt
+from qgis.PyQt.QtGui import QPainter
+from qgis.PyQt.QtWidgets import QDockWidget, QFrame, QLabel, QScrollArea, QTabWidget, QVBoxLayout, QWidget
+
+from ..data.files import Problem
+from ..data.line import Line, Station
+from ..drawing import evidence
+from ..drawing.chart import prepare
+from ..state import State
+from .review_panel import ReviewPanel
+
+# Title, the table that it draws, and how.
+PICTURES = (("Travel times", "picks", evidence.travel_times), ("Spectrum", "panels", evidence.spectrum))
+CAPTION_HEIGHT = 32
+
+
+class Inspector(QDockWidget):
+    def __init__(self, state: State) -> None:
+        super().__init__("velan: station")
+        self.setObjectName("velanStation")
+        self._state = state
+        self.place, self.headline, self.details = _plain_label(), _plain_label(), _plain_label()
+        font = self.headline.font()
+        font.setBold(True)
+        font.setPointSizeF(1.1 * font.pointSizeF())
+        self.headline.setFont(font)
+        self.details.setAlignment(Qt.AlignmentFlag.AlignTop)
+        words = QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame, minimumHeight=70)
+        words.setWidget(self.details)
+        self.pictures = QTabWidget()
+        for title, table, draw in PICTURES:
+            self.pictures.addTab(Picture(state, table, draw), title)
+        self.review = ReviewPanel(state)
+        column = QVBoxLayout()
+        for widget, stretch in ((self.place, 0), (self.headline, 0), (words, 2), (self.pictures, 5), (self.review, 0)):
+            column.addWidget(widget, stretch)
+        self.setWidget(QWidget())
+        self.widget().setLayout(column)
+        state.chosen.connect(self._show)
+        state.reviewed.connect(self._show)
+        self._show()
+
+    def _show(self) -> None:
+        review, line = self._state.review, self._state.line
+        stations = [line.stations[index] for index in self._state.indices] if line else []
+        if not (review and line):
+            texts = "", "No survey is open", "Open the survey.gpkg that velan made."
+        elif not stations:
+            headline, _, rest = review.survey.summaries[line.name].partition(". ")
+            advice = "Click a station on the map or the profile. Drag along the profile, or shift-click, for a stretch."
+            texts = f"{line.name}, as last built", headline, f"{rest}\n\n{advice}"
+        elif len(stations) == 1:
+            texts = f"{line.name} at {stations[0].distance:g} m", _headline(stations[0]), _details(stations[0])
+        else:
+            texts = _stretch(line, stations)
+        for label, text in zip((self.place, self.headline, self.details), texts):
+            label.setText(text)
+        self.pictures.currentWidget().update()
+
+
+class Picture(QWidget):
+    def __init__(self, state: State, table: str, draw: Callable[..., str]) -> None:
+        super().__init__()
+        self.caption = ""
+        self._state, self._table, self._draw = state, table, draw
+        self._rows: list[dict[str, Any]] | None = None  # read when first shown
+        self.setMinimumSize(240, 170)
+        state.line_changed.connect(self._forget)
+
+    def sizeHint(self) -> QSize:
+        return QSize(340, 280)
+
+    def paintEvent(self, _: Any) -> None:
+        review, line, indices = self._state.review, self._state.line, self._state.indices
+        painter, area = QPainter(self), QRectF(self.rect())
+        try:
+            prepare(painter, area)
+            self.caption = ""
+            if review and line and indices:
+                try:
+                    self._rows = review.survey.rows(self._table, line.name) if self._rows is None else self._rows
+                    above = area.adjusted(0, 0, 0, -CAPTION_HEIGHT)
+                    self.caption = self._draw(painter, above, line, indices[len(indices) // 2], self._rows)
+                except Problem as problem:
+                    self.caption = str(problem)
+            painter.setPen(Qt.GlobalColor.darkGray)
+            flags = int(getattr(Qt.TextFlag.TextWordWrap, "value", Qt.TextFlag.TextWordWrap))
+            painter.drawText(area.adjusted(6, area.height() - CAPTION_HEIGHT, -6, 0), flags, self.caption)
+        finally:
+            painter.end()
+
+    def _forget(self) -> None:
+        self._rows = None
+
+
+def _plain_label() -> QLabel:
+    label = QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText, minimumWidth=1)
+    label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    return label
+
+
+def _depth(depth: float, error: float | None) -> str:
+    return f"{depth:.1f}" + ("" if error is None else f" ± {max(error, 0.1):.1f}") + " m"
+
+
+def _headline(station: Station) -> str:
+    if station.status == "rejected":
+        return "Rejected in review"
+    if station.water_depth is None:
+        return "Rock, and no water table" if station.interpretation == "rock" else "No water table is known here"
+    depth = _depth(station.water_depth, station.depth_error)
+    if station.status == "edited":
+        return f"Edited to {depth}"
+    return f"{'Water table' if station.interpretation == 'water' else 'Possible water table'} at {depth}"
+
+
+def _details(station: Station) -> str:
+    lines = []
+    if station.status:
+        lines.append(f"{station.status.capitalize()} in review" + (f": {station.note}" if station.note else "."))
+    if station.water_depth is not None and station.elevation is not None:
+        lines.append(f"Water level {station.elevation - station.water_depth:.1f} m; ground {station.elevation:.1f} m.")
+    if station.seismic_depth is not None:
+        found = _depth(station.seismic_depth, station.seismic_depth_error)
+        lines.append(f"By {station.seismic_method.replace('+', ' and ')}: {found} (one deviation).")
+    if station.porosity is not None:
+        lines.append(f"Porosity about {station.porosity:.0%}.")
+    return "\n".join([*lines, "", station.evidence[:1].upper() + station.evidence[1:] + "."]).strip()
+
+
+def _stretch(line: Line, stations: list[Station]) -> tuple[str, str, str]:
+    depths = [each.water_depth for each in stations if each.water_depth is not None]
+    headline = f"{min(depths):.1f} to {max(depths):.1f} m down" if depths else "No water table is known here"
+    words = [each.interpretation for each in stations] + [each.status for each in stations if each.status]
+    counts = ", ".join(f"{words.count(word)} {word}" for word in dict.fromkeys(words))
+    middle = stations[len(stations) // 2]
+    return (
+        f"{line.name}, {len(stations)} stations from {stations[0].distance:g} to {stations[-1].distance:g} m",
+        headline,
+        f"{counts}.\n\nIn the middle, at {middle.distance:g} m:\n{_details(middle)}",
+    )

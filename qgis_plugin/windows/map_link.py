@@ -1,0 +1,135 @@
+"""The map's half of the link with the profile: clicks choose stations, and the choice is marked."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsCoordinateTransform, QgsCsException, QgsGeometry, QgsPointXY, QgsProject, QgsRectangle
+from qgis.gui import QgsMapTool, QgsRubberBand, QgsVertexMarker
+from qgis.PyQt.QtCore import QPoint, Qt
+from qgis.PyQt.QtGui import QColor
+
+from ..drawing.chart import RED
+from ..state import State
+
+NEAR_PIXELS = 15
+
+
+class MapLink(QgsMapTool):
+    def __init__(self, canvas: Any, state: State) -> None:
+        super().__init__(canvas)
+        self._state = state
+        self.setCursor(Qt.CursorShape.CrossCursor)
+        self.line_mark, self.choice_mark = QgsRubberBand(canvas), QgsRubberBand(canvas)
+        for band, colour, width in ((self.line_mark, "#28f0e442", 22), (self.choice_mark, "#90f0e442", 22)):
+            band.setColor(QColor(colour))
+            band.setWidth(width)
+        self.station_mark, self.pointer = QgsVertexMarker(canvas), QgsVertexMarker(canvas)
+        for marker, colour, size in ((self.station_mark, "#222222", 20), (self.pointer, RED, 14)):
+            marker.setIconType(QgsVertexMarker.IconType.ICON_CIRCLE)
+            marker.setColor(QColor(colour))
+            marker.setIconSize(size)
+            marker.setPenWidth(2)
+            marker.hide()
+        state.chosen.connect(self._mark)
+        state.pointed.connect(self._point)
+        canvas.xyCoordinates.connect(self._follow)
+        canvas.destinationCrsChanged.connect(self._mark)
+
+    def remove(self) -> None:
+        canvas = self.canvas()
+        canvas.xyCoordinates.disconnect(self._follow)
+        canvas.destinationCrsChanged.disconnect(self._mark)
+        canvas.unsetMapTool(self)
+        for item in (self.line_mark, self.choice_mark, self.station_mark, self.pointer):
+            canvas.scene().removeItem(item)
+
+    def zoom_to(self, whole: bool = False) -> None:
+        """To the present line, or to all of them."""
+        review, line = self._state.review, self._state.line
+        if review and line:
+            paths = review.survey.paths.values() if whole else [review.survey.paths[line.name]]
+            box = QgsRectangle(self._on_map(QgsGeometry.collectGeometry(list(paths))).boundingBox())
+            self.canvas().setExtent(box.buffered(0.12 * max(box.width(), box.height())))
+            self.canvas().refresh()
+
+    def canvasReleaseEvent(self, event: Any) -> None:
+        state = self._state
+        if not (state.review and state.line):
+            return
+        with state.explaining():
+            # At a crossing, the line in the profile is the one that is meant.
+            found = self._station_near(event.mapPoint(), list(state.review.survey.paths), state.line.name)
+            if found is None:
+                state.choose(state.line.name)
+            elif (
+                event.modifiers() & Qt.KeyboardModifier.ShiftModifier and found[0] == state.line.name and state.indices
+            ):
+                state.choose_stretch(found[1], max(state.indices, key=lambda other: abs(other - found[1])))
+            else:
+                state.choose(found[0], [found[1]])
+
+    def _station_near(self, point: QgsPointXY, names: list[str], preferred: str) -> tuple[str, int] | None:
+        review = self._state.review
+        if not review:
+            return None
+        pixel = self.toCanvasCoordinates(point)
+        beside = self.toMapCoordinates(pixel + QPoint(NEAR_PIXELS, 0))
+        try:
+            backwards = QgsCoordinateTransform(
+                self._transform().destinationCrs(), review.survey.crs, QgsProject.instance()
+            )
+            here, edge = backwards.transform(point), backwards.transform(beside)
+        except QgsCsException:
+            return None
+        reach, probe = here.distance(edge), QgsGeometry.fromPointXY(here)
+        gaps = {
+            name: review.survey.paths[name].distance(probe) - reach / 5 * (name == preferred)
+            for name in names
+            if review.survey.paths[name].boundingBox().buffered(reach).contains(here)
+        }
+        if not gaps or min(gaps.values()) > reach:
+            return None
+        line = review.line(min(gaps, key=gaps.__getitem__))
+        return line.name, min((here.sqrDist(each.x, each.y), index) for index, each in enumerate(line.stations))[1]
+
+    def _follow(self, point: QgsPointXY) -> None:
+        line = self._state.line
+        if line:
+            found = self._station_near(point, [line.name], "")
+            self._state.pointed.emit(line.distances[found[1]] if found else None)
+
+    def _point(self, distance: float | None) -> None:
+        line = self._state.line
+        self._place(self.pointer, line.nearest(distance) if line and distance is not None else None)
+
+    def _mark(self) -> None:
+        review, line, indices = self._state.review, self._state.line, self._state.indices
+        self.line_mark.reset()
+        self.choice_mark.reset()
+        self._place(self.station_mark, indices[len(indices) // 2] if indices else None)
+        if review and line:
+            if len(review.survey.paths) > 1:
+                self.line_mark.setToGeometry(self._on_map(review.survey.paths[line.name]), None)
+            if len(indices) > 1:
+                points = [QgsPointXY(line.stations[index].x, line.stations[index].y) for index in indices]
+                self.choice_mark.setToGeometry(self._on_map(QgsGeometry.fromPolylineXY(points)), None)
+
+    def _place(self, marker: QgsVertexMarker, index: int | None) -> None:
+        marker.setVisible(index is not None)
+        if self._state.line and index is not None:
+            station = self._state.line.stations[index]
+            marker.setCenter(self._on_map(QgsGeometry.fromPointXY(QgsPointXY(station.x, station.y))).asPoint())
+
+    def _transform(self) -> QgsCoordinateTransform:
+        target = self.canvas().mapSettings().destinationCrs()
+        source = self._state.review.survey.crs if self._state.review else target
+        return QgsCoordinateTransform(source, target, QgsProject.instance())
+
+    def _on_map(self, geometry: QgsGeometry) -> QgsGeometry:
+        moved = QgsGeometry(geometry)
+        try:
+            moved.transform(self._transform())
+        except QgsCsException:  # the project's CRS cannot show the survey at all
+            return geometry
+        return moved
