@@ -26,8 +26,8 @@ from .fields import make_field
 TITLES = {
     "boreholes": "Boreholes",
     "ties": "Crossings",
-    "shots": "Shots",
     "water_table": "Depth to water",
+    "shots": "Shots",
     "receivers": "Receivers",
     "lines": "Lines",
     "flow": "Flow",
@@ -35,81 +35,119 @@ TITLES = {
 }
 KINDS = {"shots": "shot", "receivers": "receiver"}
 RECEIVERS_UP_TO = 2500  # on a smaller scale the depths cover them
-ROLE = "velan/layer"
+# Kept with each layer: what it shows, which build of the file, and the roles that have been added so far.
+ROLE, BUILD, OFFERED = "velan/layer", "velan/build", "velan/offered"
 # The file is never written to. Decisions made since it was built reach the map through these two virtual fields.
 STATUS, DEPTH = "reviewed_status", "reviewed_depth"
 KEY = "concat(line, '|', to_int(floor(distance * 1000 + 0.5)))"
 
 
-def surveys() -> dict[Path, dict[str, QgsVectorLayer]]:
-    """Those in the project, each with its layers by role."""
-    found: dict[Path, dict[str, QgsVectorLayer]] = {}
+def surveys() -> dict[Path, list[QgsVectorLayer]]:
+    """Those in the project, each with its layers, duplicates included."""
+    found: dict[Path, list[QgsVectorLayer]] = {}
     for layer in QgsProject.instance().mapLayers().values():
         if layer.customProperty(ROLE):
-            path = Path(layer.source().rpartition("|layername=")[0])
-            found.setdefault(path, {})[layer.customProperty(ROLE)] = layer
+            found.setdefault(Path(layer.source().rpartition("|layername=")[0]), []).append(layer)
     return found
 
 
 def layers_of(path: Path) -> dict[str, QgsVectorLayer]:
-    return surveys().get(path, {})
+    """One for each role."""
+    return {layer.customProperty(ROLE): layer for layer in surveys().get(path, ())}
 
 
 def show_survey(survey: Survey) -> None:
     """Add its layers, or renew those that are there, which keeps their places in legends and layouts."""
-    project, present = QgsProject.instance(), layers_of(survey.path)
-    for layer in present.values():  # all first, since QGIS shares one handle on the old file among them
+    there = surveys().get(survey.path, [])
+    stale = [layer for layer in there if not layer.isValid() or layer.customProperty(BUILD) != survey.checksum]
+    for layer in stale:  # all first, since QGIS shares one handle on the old file among them
         if layer.isValid():
             layer.dataProvider().reloadData()
+    for layer in stale:
+        role, chosen = layer.customProperty(ROLE), layer.subsetString()
+        if _table(role) in survey.tables:
+            options = QgsDataProvider.ProviderOptions()
+            layer.setDataSource(_source(survey, role), layer.name(), "ogr", options, role == "water_table")
+            if chosen:
+                layer.setSubsetString(chosen)
+            _attach(layer, survey, role)
+    # A layer that the user has removed stays away.
+    offered = {role for layer in there for role in layer.customProperty(OFFERED, "").split()}
+    present = layers_of(survey.path)
     group = _group(survey, present)
-    for place, (role, title) in enumerate(TITLES.items()):
-        table = "stations" if role in KINDS else role
-        source = f"{survey.path}|layername={table}" + (f"|subset=kind = '{KINDS[role]}'" if role in KINDS else "")
-        if table not in survey.tables:
-            continue
-        layer = present.get(role)
+    for place, role in enumerate(TITLES):
+        layer = _new_layer(survey, role) if role not in {*offered, *present} else None
         if layer:
-            layer.setDataSource(source, layer.name(), "ogr", QgsDataProvider.ProviderOptions(), role == "water_table")
-        else:
-            options = QgsVectorLayer.LayerOptions(project.transformContext())
-            options.skipCrsValidation = True
-            layer = QgsVectorLayer(source, title, "ogr", options)
-        if not layer.isValid():
-            raise Problem(f"QGIS cannot read the layer {table} of {survey.path}; build it again, in a plainer folder")
-        layer.setCrs(survey.crs if survey.crs.isValid() else QgsCoordinateReferenceSystem())
-        layer.setReadOnly(True)
-        if role == "water_table":
-            _prepare_for_review(layer)
-        if role not in present and layer.featureCount():
-            if role in KINDS:
-                _keep_rule(layer, KINDS[role])
-            if role == "receivers":
-                layer.setScaleBasedVisibility(True)
-                layer.setMinimumScale(RECEIVERS_UP_TO)
-            layer.setCustomProperty(ROLE, role)
-            project.addMapLayer(layer, False)
             above = sum(other in present for other in list(TITLES)[:place])
             group.insertLayer(min(above, len(group.children())), layer).setExpanded(role in ("water_table", "ties"))
             present[role] = layer
-        layer.triggerRepaint()
+    for layer in present.values():
+        layer.setCustomProperty(OFFERED, " ".join(sorted({*offered, *present})))
+
+
+def crs_to_draw_in(survey: Survey) -> QgsCoordinateReferenceSystem:
+    """With none at all, QGIS would take the map's scale from degrees, and hide the labels."""
+    return survey.crs if survey.crs.isValid() else _load(survey, "lines").crs()
 
 
 def show_review(review: Review) -> None:
-    layer = layers_of(review.survey.path).get("water_table")
-    if not layer or not layer.isValid():
-        return
     changed = {
         QgsExpression.quotedString(f"{name}|{math.floor(station.distance * 1000 + 0.5)}"): station
         for name in review.reviewed_lines()
         for station, built in zip(review.line(name).stations, review.survey.line(name).stations)
         if (station.status, station.depth) != (built.status, built.depth)
     }
-    for name, column in ((STATUS, "status"), (DEPTH, "depth")):
-        pairs = ", ".join(f"{key}, {QgsExpression.quotedValue(getattr(each, column))}" for key, each in changed.items())
-        formula = f"coalesce(map_get(map({pairs}), {KEY}), {column})" if changed else column
-        if name in layer.fields().names():
-            layer.updateExpressionField(layer.fields().indexOf(name), formula)
-    _point_style(layer, "reviewed_" if changed else "")
+    for layer in surveys().get(review.survey.path, ()):
+        if layer.customProperty(ROLE) != "water_table" or not layer.isValid():
+            continue
+        for name, column in ((STATUS, "status"), (DEPTH, "depth")):
+            pairs = (f"{key}, {QgsExpression.quotedValue(getattr(each, column))}" for key, each in changed.items())
+            formula = f"coalesce(map_get(map({', '.join(pairs)}), {KEY}), {column})" if changed else column
+            if name in layer.fields().names():
+                layer.updateExpressionField(layer.fields().indexOf(name), formula)
+        _point_style(layer, "reviewed_" if changed else "")
+        layer.triggerRepaint()
+
+
+def _table(role: str) -> str:
+    return "stations" if role in KINDS else role
+
+
+def _source(survey: Survey, role: str) -> str:
+    return f"{survey.path}|layername={_table(role)}" + (f"|subset=kind = '{KINDS[role]}'" if role in KINDS else "")
+
+
+def _load(survey: Survey, role: str) -> QgsVectorLayer:
+    options = QgsVectorLayer.LayerOptions(QgsProject.instance().transformContext())
+    options.skipCrsValidation = True
+    return QgsVectorLayer(_source(survey, role), TITLES[role], "ogr", options)
+
+
+def _new_layer(survey: Survey, role: str) -> QgsVectorLayer | None:
+    """None if it would be empty."""
+    if _table(role) not in survey.tables:
+        return None
+    layer = _load(survey, role)
+    _attach(layer, survey, role)
+    if not layer.featureCount():
+        return None
+    if role in KINDS:
+        _keep_rule(layer, KINDS[role])
+    if role == "receivers":
+        layer.setScaleBasedVisibility(True)
+        layer.setMinimumScale(RECEIVERS_UP_TO)
+    layer.setCustomProperty(ROLE, role)
+    return QgsProject.instance().addMapLayer(layer, False)
+
+
+def _attach(layer: QgsVectorLayer, survey: Survey, role: str) -> None:
+    if not layer.isValid():
+        raise Problem(f"QGIS cannot read {_table(role)} in {survey.path}; build it again, in a plainer folder")
+    layer.setCrs(survey.crs if survey.crs.isValid() else QgsCoordinateReferenceSystem())
+    layer.setReadOnly(True)
+    layer.setCustomProperty(BUILD, survey.checksum)
+    if role == "water_table":
+        _prepare_for_review(layer)
     layer.triggerRepaint()
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Callable
 
 from qgis.core import QgsApplication, QgsProject, QgsSettings
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QFileDialog
 
@@ -78,7 +78,7 @@ class Plugin:
         if not self.state.open(Path(path)) or not self.state.review:
             return False
         if is_first:
-            QgsProject.instance().setCrs(self.state.review.survey.crs)
+            QgsProject.instance().setCrs(layers.crs_to_draw_in(self.state.review.survey))
         self._inspect()
         self.link.zoom_to(whole=True)
         return True
@@ -123,3 +123,4 @@ class Plugin:
     def _close_if_gone(self) -> None:
         if self.state.review and not layers.layers_of(self.state.review.survey.path):
             self.state.close()
+            QTimer.singleShot(0, self._resume)  # once the removal is over, which may be of the whole project

@@ -168,13 +168,14 @@ class State(QObject):
     def _look_for_changes(self) -> None:
         if not self.review:
             return
+        is_current = self.review.survey.is_current()
         stamp, before = stamp_of(self.review.survey.path), self._seen
         self._seen = stamp
         # A file that is being built is empty, or still growing.
-        if stamp and stamp[0] and stamp == before and stamp not in (self.review.survey.stamp, self._tried):
+        if not is_current and stamp and stamp[0] and stamp == before and stamp != self._tried:
             self._tried = stamp
             self.reload()
-        elif stamp == self.review.survey.stamp and stamp_of(self.review.path) != self.review.stamp:
+        elif is_current and stamp_of(self.review.path) != self.review.stamp:
             with self.explaining():
                 self.review.read()
                 self._show_review()

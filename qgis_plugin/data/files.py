@@ -18,8 +18,10 @@ from qgis.PyQt.QtCore import QIODevice, QSaveFile
 FORMULA = re.compile(r"'*[=+\-@\t\r]")
 NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.I)
 MISSING = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-")
-METRES = {"": 1.0, "m": 1.0, "metres": 1.0, "meters": 1.0, "km": 1e3, "cm": 0.01, "ft": 0.3048, "feet": 0.3048}
+METRES = {"": 1.0, "m": 1.0, "metres": 1.0, "meters": 1.0, "metre": 1.0, "meter": 1.0, "mbgl": 1.0, "masl": 1.0}
+METRES.update({"maod": 1.0, "km": 1e3, "cm": 0.01, "mm": 1e-3, "ft": 0.3048, "feet": 0.3048, "in": 0.0254})
 LINES_BEFORE_HEADER = 40
+END = "\x1a"  # a last row of our own, which an open quotation would swallow
 
 
 class Problem(Exception):
@@ -53,11 +55,13 @@ def read_sheet(path: Path, is_header: Callable[[list[str]], bool]) -> Sheet | No
     for delimiter in ",;\t| ":
         lines = [" ".join(line.split()) for line in text.split("\n")] if delimiter == " " else io.StringIO(text)
         try:
-            rows = [row for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True) if any(row)]
+            rows = [row for row in csv.reader([*lines, END], delimiter=delimiter, skipinitialspace=True) if any(row)]
         except csv.Error:
             continue
         for number, row in enumerate(rows[:LINES_BEFORE_HEADER]):
             if is_header(row):
+                if rows.pop() != [END]:
+                    raise Problem(f"{path} has a quotation mark that is never closed; close or remove it")
                 return Sheet(row, rows[number + 1 :], rows[:number], delimiter, "utf-8" if is_plain else "utf-8-sig")
     return None
 
@@ -82,7 +86,7 @@ def _decode(content: bytes) -> tuple[str, bool]:
 def split_heading(heading: str) -> tuple[str, str]:
     """The name in lower case, and the unit that follows it."""
     heading = heading.strip().lower().lstrip("#\ufeff ")
-    found = re.fullmatch(r"(.*?)\s*[(\[](.*)[)\]]", heading) or re.fullmatch(r"(.+)[_ ](m|km|cm|ft|feet|deg)", heading)
+    found = re.fullmatch(r"(.*?)\s*[(\[](.*)[)\]]", heading) or re.fullmatch(r"(.+)[_ ]([kcm]?m|ft|feet|deg)", heading)
     return (found[1], found[2].strip()) if found else (heading, "")
 
 
@@ -93,6 +97,14 @@ def to_number(cell: str) -> float | None:
         return None
     value = float(word.replace(",", ".")) if NUMBER.fullmatch(word) else math.nan
     return value if math.isfinite(value) else math.nan
+
+
+def require_one_decimal_mark(cells: list[str], sheet: Sheet, path: Path) -> None:
+    words = [cell.strip() for cell in cells if NUMBER.fullmatch(cell.strip())]
+    commas = [word for word in words if "," in word]
+    thousands = sheet.delimiter != ";" and all(re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", word) for word in commas)
+    if commas and (thousands or any("." in word for word in words)):
+        raise Problem(f"{path}: the comma in {commas[0]} may mark decimals or thousands; use decimal points throughout")
 
 
 def to_text(cell: str) -> str:

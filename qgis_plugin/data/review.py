@@ -9,7 +9,18 @@ from datetime import datetime, timezone
 from pathlib import Path
 from typing import NamedTuple, Sequence
 
-from .files import METRES, Problem, Sheet, read_sheet, split_heading, to_cell, to_number, to_text, write_whole
+from .files import (
+    METRES,
+    Problem,
+    Sheet,
+    read_sheet,
+    require_one_decimal_mark,
+    split_heading,
+    to_cell,
+    to_number,
+    to_text,
+    write_whole,
+)
 from .line import Line
 from .survey import Survey, stamp_of
 
@@ -42,6 +53,7 @@ class Review:
         self._built = [
             Decision(row["line"], row["distance"], row["status"], row["depth"], row["note"] or "", row["time"] or "")
             for row in survey.rows("review")
+            if not survey.has_other_review
         ]
         self.decisions: list[Decision] = []
         self.read()
@@ -134,6 +146,11 @@ def _columns(headings: list[str]) -> dict[str, tuple[int, str]]:
 def _parsed(sheet: Sheet, path: Path) -> list[Decision | None]:
     """None for a comment. A row that velan would refuse is refused here too."""
     columns = _columns(sheet.headings)
+    names = [name for name, _ in map(split_heading, sheet.headings)]
+    for name in (name for name in Decision._fields if names.count(name) > 1):
+        raise Problem(f"{path} has two columns that mean {name}; remove or rename one")
+    places = [columns[name][0] for name in ("distance", "depth") if name in columns]
+    require_one_decimal_mark([row[index] for row in sheet.rows for index in places if index < len(row)], sheet, path)
     decisions: list[Decision | None] = []
     for number, row in enumerate(sheet.rows, 1):
         cells = {name: row[index] for name, (index, _) in columns.items() if index < len(row)}

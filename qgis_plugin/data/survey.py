@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import sqlite3
 import struct
+import zlib
 from contextlib import closing
 from pathlib import Path
 from typing import Any
@@ -32,7 +33,7 @@ class Survey:
         self.path = path
         if not path.is_file():
             raise Problem(f"{path} is missing; if it is being rebuilt, wait for that, or else open it where it is now")
-        self.stamp = stamp_of(path)
+        self.stamp, self.checksum = stamp_of(path), _checksum(path)
         self.tables = {row["name"] for row in self._query("SELECT name FROM sqlite_master")}
         record = {row.get("key"): row.get("value") for row in self.rows("provenance")}
         version = str(record.get("format_version"))
@@ -44,6 +45,7 @@ class Survey:
         if not version.isdigit() or not {"lines", "water_table", "gpkg_geometry_columns"} <= self.tables:
             raise Problem(f"{path.name} was not made by velan; open the survey.gpkg of velan run or sfsurveymap")
         self.version = int(version)
+        self.has_other_review = "other_review" in record
         for table in self.tables & set(NEEDED):
             present = {row["name"] for row in self._query(f"PRAGMA table_info({table})")}
             for column in set(NEEDED[table].split()) - present:
@@ -61,6 +63,13 @@ class Survey:
     def title(self) -> str:
         """Every run's file has the same name, so a single line goes by its own."""
         return next(iter(self.paths)) if len(self.paths) == 1 else self.path.stem
+
+    def is_current(self) -> bool:
+        """QGIS changes the file's date when a layer is merely filtered, so the contents decide."""
+        stamp = stamp_of(self.path)
+        if stamp and self.stamp and stamp != self.stamp and stamp[0] == self.stamp[0]:
+            self.stamp = stamp if _checksum(self.path) == self.checksum else self.stamp
+        return stamp == self.stamp
 
     def rows(self, table: str, line: str | None = None) -> list[dict[str, Any]]:
         """None from a table that this format lacks."""
@@ -96,7 +105,7 @@ class Survey:
         return crs, crs.isGeographic()
 
     def _query(self, statement: str, *values: object) -> list[dict[str, Any]]:
-        if stamp_of(self.path) != self.stamp:
+        if not self.is_current():
             raise Problem(f"{self.path.name} is being rebuilt, or has gone; it is reloaded as soon as it is back")
         # An immutable file needs no lock, so it opens in a read-only folder too. Four slashes keep a network path.
         address = re.sub("^file://(?!/)", "file:////", self.path.resolve().as_uri()) + "?mode=ro&immutable=1"
@@ -118,6 +127,14 @@ def stamp_of(path: Path) -> tuple[int, int] | None:
     except OSError:
         return None
     return facts.st_size, facts.st_mtime_ns
+
+
+def _checksum(path: Path) -> str:
+    """Past SQLite's header, which opening the file may change."""
+    try:
+        return str(zlib.crc32(memoryview(path.read_bytes())[100:]))
+    except OSError:
+        return ""
 
 
 def point_of(row: dict[str, Any]) -> dict[str, float]:

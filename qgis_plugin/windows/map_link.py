@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any
 
 from qgis.core import QgsCoordinateTransform, QgsCsException, QgsGeometry, QgsPointXY, QgsProject, QgsRectangle
@@ -9,6 +10,9 @@ from qgis.gui import QgsMapTool, QgsRubberBand, QgsVertexMarker
 from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtGui import QColor
 
+from .. import layers
+from ..data.files import Problem
+from ..data.survey import Survey
 from ..drawing.chart import RED
 from ..state import State
 
@@ -59,7 +63,9 @@ class MapLink(QgsMapTool):
             return
         with state.explaining():
             # At a crossing, the line in the profile is the one that is meant.
-            found = self._station_near(event.mapPoint(), list(state.review.survey.paths), state.line.name)
+            found = self._station_near(event.mapPoint(), state.review.survey, state.line.name)
+            if found is None and self._choose_in_another(event.mapPoint()):
+                return
             if found is None:
                 state.choose(state.line.name)
             elif (
@@ -69,34 +75,41 @@ class MapLink(QgsMapTool):
             else:
                 state.choose(found[0], [found[1]])
 
-    def _station_near(self, point: QgsPointXY, names: list[str], preferred: str) -> tuple[str, int] | None:
-        review = self._state.review
-        if not review:
-            return None
+    def _choose_in_another(self, point: QgsPointXY) -> bool:
+        """Of the project's surveys, the one that is clicked becomes the one under review."""
+        for path in layers.surveys():
+            with suppress(Problem):
+                found = self._station_near(point, Survey(path), "")
+                if found and self._state.open(path):
+                    self._state.choose(found[0], [found[1]])
+                    return True
+        return False
+
+    def _station_near(
+        self, point: QgsPointXY, survey: Survey, preferred: str, is_alone: bool = False
+    ) -> tuple[str, int] | None:
         pixel = self.toCanvasCoordinates(point)
         beside = self.toMapCoordinates(pixel + QPoint(NEAR_PIXELS, 0))
         try:
-            backwards = QgsCoordinateTransform(
-                self._transform().destinationCrs(), review.survey.crs, QgsProject.instance()
-            )
+            backwards = QgsCoordinateTransform(self._transform().destinationCrs(), survey.crs, QgsProject.instance())
             here, edge = backwards.transform(point), backwards.transform(beside)
         except QgsCsException:
             return None
         reach, probe = here.distance(edge), QgsGeometry.fromPointXY(here)
         gaps = {
-            name: review.survey.paths[name].distance(probe) - reach / 5 * (name == preferred)
-            for name in names
-            if review.survey.paths[name].boundingBox().buffered(reach).contains(here)
+            name: survey.paths[name].distance(probe) - reach / 5 * (name == preferred)
+            for name in ([preferred] if is_alone else survey.paths)
+            if survey.paths[name].boundingBox().buffered(reach).contains(here)
         }
         if not gaps or min(gaps.values()) > reach:
             return None
-        line = review.line(min(gaps, key=gaps.__getitem__))
+        line = survey.line(min(gaps, key=gaps.__getitem__))
         return line.name, min((here.sqrDist(each.x, each.y), index) for index, each in enumerate(line.stations))[1]
 
     def _follow(self, point: QgsPointXY) -> None:
-        line = self._state.line
-        if line:
-            found = self._station_near(point, [line.name], "")
+        review, line = self._state.review, self._state.line
+        if review and line:
+            found = self._station_near(point, review.survey, line.name, is_alone=True)
             self._state.pointed.emit(line.distances[found[1]] if found else None)
 
     def _point(self, distance: float | None) -> None:

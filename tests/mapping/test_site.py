@@ -146,3 +146,14 @@ def test_a_folder_of_format_1_joins_a_site_whole(shell):
         assert set(old) <= set(new)
         for column in old if name in ("water_table", "boreholes", "refractors") else ():
             np.testing.assert_array_equal(new[column], old[column])
+
+
+def test_a_folders_review_counts_before_its_run_is_repeated(shell):
+    Path("south").mkdir()
+    water, layers = square()[0]
+    velan.write_table("south/watertable.csv", water)
+    velan.write_table("south/refractor.csv", layers)
+    velan.write_table("south/picks.csv", flat_picks((400, 1900), (8,)))
+    Path("south/review.csv").write_text("line,distance,status\nsouth,20,rejected\n")
+    shell("sfsurveymap south crs=EPSG:27700 > site.gpkg")
+    assert list(np.flatnonzero(read_layer(Path("site.gpkg"), "water_table")["status"] == "rejected")) == [5]

@@ -180,7 +180,7 @@ def check_review_shows_at_once_and_undoes(user):
     user.click(user.on_profile(24))
     user.panel.depth.setValue(3.25)
     user.press(user.panel.edit)
-    assert user.drawn("south", 24) == (["edited in review"], "3.3 m?")
+    assert user.drawn("south", 24) == (["edited in review"], "3.3 m (edited)")
     user.picture("review")
     user.press(user.panel.undo)
     assert user.drawn("south", 24)[0] == ["rejected"]
@@ -235,7 +235,7 @@ def check_a_spreadsheets_review_is_kept_whole(user):
     said = user.said()
     assert "south at 777 m, gone at 4 m" in said
     assert "changed since it was reviewed: west at 8 m" in said
-    assert user.drawn("south", 8)[1] == "7.5 m?"
+    assert user.drawn("south", 8)[1] == "7.5 m (edited)"
     user.click(user.on_profile(100))
     with open("site/review.csv", "ab") as stream:
         stream.write("north;4;rejected;;someone else\r\n".encode("utf-16-le"))
@@ -270,6 +270,7 @@ def check_bad_files_are_explained(user):
         assert refusal("samplewatertable", SURVEY=f"{name}.gpkg")
     assert user.open("nowhere/site.gpkg")
     assert "has no CRS" in user.said()
+    assert user.canvas.scale() < 50000  # taken as degrees, it would be near 1e9
     user.click(user.on_map(EAST + 100, NORTH + 160))
     assert user.inspector.place.text() == "north at 100 m"
     assert user.layout().itemById("scale")
@@ -454,6 +455,63 @@ def check_a_saved_project_resumes(user):
     user.wait()
     assert (user.drawn("south", 20)[0], user.drawn("west", 8)[0]) == (["rejected"], ["rejected"])
     assert (user.dock.lines.count(), QgsProject.instance().count()) == (4, 7)
+
+
+def check_a_saved_project_keeps_the_users_changes(user):
+    user.open("site/site.gpkg")
+    layer, project = user.layer("Depth to water"), QgsProject.instance()
+    layer.renderer().rootRule().children()[0].setLabel("mine")
+    layer.setSubsetString("line = 'south'")
+    project.removeMapLayer(user.layer("Flow"))
+    project.write(str(Path("p.qgz").resolve()))
+    user.iface.addProject(str(Path("p.qgz").resolve()))
+    user.wait()
+    layer = user.layer("Depth to water")
+    assert (layer.renderer().rootRule().children()[0].label(), len(list(layer.getFeatures()))) == ("mine", 51)
+    Path(shutil.copy("nowhere/site.gpkg", "new.gpkg")).replace("site/site.gpkg")
+    user.plugin.actions["reload"].trigger()
+    assert (len(list(layer.getFeatures())), project.mapLayersByName("Flow")) == (51, [])
+    copy = project.addMapLayer(layer.clone())
+    user.wait()
+    user.click(user.on_profile(20))
+    user.press(user.panel.reject)
+    for each in (layer, copy):
+        assert [feature["reviewed_status"] for feature in each.getFeatures("distance = 20")] == ["rejected"]
+
+
+def check_a_click_changes_between_surveys(user):
+    user.open("site/site.gpkg")
+    user.plugin.open(AWKWARD_FILE)
+    user.canvas.zoomToFullExtent()
+    user.wait()
+    pixel = user.canvas.getCoordinateTransform().transform(EAST + 100, NORTH + 160)
+    user.click((user.canvas.viewport(), QPoint(round(pixel.x()), round(pixel.y()))))
+    assert user.inspector.place.text() == "north at 100 m"
+    QgsProject.instance().removeMapLayers(QgsProject.instance().layerTreeRoot().findGroup("site").findLayerIds())
+    user.wait(lambda: user.state.line)
+    assert user.state.line.name == AWKWARD
+
+
+def check_decisions_from_another_file_stand(user):
+    Path("mine.csv").write_text(f'line,distance,status\n"{AWKWARD.replace(chr(34), 2 * chr(34))}",20,rejected\n')
+    user.shell("sfsurveymap awkward/water.csv review=mine.csv crs=EPSG:27700 > awkward/mine.gpkg")
+    user.open("awkward/mine.gpkg")
+    user.click(user.on_profile(40))
+    user.press(user.panel.accept)
+    assert (user.drawn(AWKWARD, 20)[0], len(rows("awkward/review.csv"))) == (["rejected"], 1)
+
+
+def check_what_velan_refuses_the_plugin_refuses(user):
+    user.open("site/site.gpkg")
+    for text, cause in (
+        ('line,distance,status,note\nsouth,8,rejected,"5 inch\nsouth,12,rejected,\n', "never closed"),
+        ("line;distance;status;depth\nsouth;8;edited;7.25\nsouth;12;edited;7,5\n", "decimals or thousands"),
+        ("line,distance,status,depth,Depth (ft)\nsouth,8,edited,2,7\n", "two columns"),
+    ):
+        Path("site/review.csv").write_text(text)
+        user.plugin.actions["reload"].trigger()
+        assert cause in user.said()
+        assert cause in user.shell("! sfsurveymap awkward/water.csv review=site/review.csv > read.gpkg")
 
 
 def check_enums_are_scoped_as_qt_6_needs(user):

@@ -48,6 +48,7 @@ def main(
     standard input. Lines are compared where they cross and at boreholes, and the water level is contoured
     where they support it.
     """
+    from velan.hydro.review import apply_review
     from velan.mapping import runs
     from velan.mapping.surveymap import surveymap
 
@@ -62,6 +63,8 @@ def main(
 
     for place in map(Path, job.files):
         water = read("watertable", place / "watertable.csv" if place.is_dir() else place)
+        if (place / "review.csv").is_file() and row_count(water):  # which may be newer than the run
+            apply_review(water, read("review", place / "review.csv"))
         tables["watertable"].append(water)
         for kind, file in runs.table_files(place).items() if place.is_dir() and row_count(water) else ():
             table = read(kind, file)
@@ -73,6 +76,8 @@ def main(
     holes = read("boreholes", boreholes) if boreholes else runs.shared_boreholes(places)
     if "review" not in job.keys and target and target.with_name("review.csv").is_file():
         review = Path(os.path.relpath(target.with_name("review.csv")))
+    if review and target and review.resolve() != target.with_name("review.csv").resolve():
+        record["other_review"] = str(review)  # so that the plugin does not take its decisions for withdrawn
     panels = _panels(job, {"section": section, "spectra": spectra, "semblance": semblance}, stations, water, arrivals)
     kept = runs.gathered(places, "images")
     pictures = {(kept["line"][row], kept["name"][row]): kept["png"][row] for row in range(row_count(kept))}

@@ -43,6 +43,10 @@ def decode(content: bytes, name: str) -> str:
 
 def parse_delimited(text: str, schema: Schema | None, name: str) -> Table:
     delimiter, headings, rows = _find_header(text, schema, name)
+    # A last row of our own, which an open quotation would swallow.
+    if '"' in text and (last := _split(text + "\n\x1a", delimiter))[-1][1] != ["\x1a"]:
+        line = last[-2][0] + 1 if len(last) > 1 else 1
+        raise VelanError(f"{name} has a quotation mark near line {line} that is never closed; close or remove it")
     columns = [_column_name(heading, schema) for heading in headings]
     rows = [row for row in rows if row[1] != headings and not _is_comment(row[1], len(headings))]
     for line, cells in rows:

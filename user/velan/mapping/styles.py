@@ -22,7 +22,11 @@ def water_table_style(depths: Array, spacing: float) -> str:
     believed = f"{standing} AND (interpretation IN ('water', 'possible') OR status = 'edited')"
     unchanged = f"{standing} AND status IS NOT 'edited'"
     rules: list[Rule] = [
-        ("confirmed as water", f"interpretation = 'water' AND {standing}", _marker("circle", "#8cc8ee", 5.2, CLEAR, 0)),
+        (
+            "confirmed as water",
+            f"interpretation = 'water' AND {unchanged}",
+            _marker("circle", "#8cc8ee", 5.2, CLEAR, 0),
+        ),
         ("edited in review", "status = 'edited'", _marker("diamond", "#e69f00", 5, CLEAR, 0)),
     ]
     edges = depth_classes(depths)
@@ -45,7 +49,8 @@ def water_table_style(depths: Array, spacing: float) -> str:
         ("accepted in review", "status = 'accepted'", _marker("circle", "#ffffff", 1.1, INK, 0.15)),
     ]
     # A question mark keeps a depth from velocity alone from being read as a measured one.
-    label = f"if({believed}, format_number(depth, 1) || ' m' || if(interpretation = 'water', '', '?'), '')"
+    suffix = "if(status = 'edited', ' (edited)', if(interpretation = 'water', '', '?'))"
+    label = f"if({believed}, format_number(depth, 1) || ' m' || {suffix}, '')"
     farthest = f"{MOST_SKIPPED * max(spacing, 0.01) / LABELS_APART:.0f}"
     stride = f"max(1, round(coalesce(@map_scale, 0) * {LABELS_APART / max(spacing, 0.01):.3g}))"
     return _style("marker", rules, label, shown={"filter": f"$id % {stride} = 0", "scalemaxdenom": farthest})

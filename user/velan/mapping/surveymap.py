@@ -84,7 +84,10 @@ def surveymap(
     shapes |= {name: Layer(table, _shapes(points_of(table, lines)), "Point") for name, table in tables.items()}
     shapes |= _site_layers(watertable, lines, boreholes, borehole_points(boreholes, lines, system))
     spacing = float(np.median([usual_step(line.distances) for line in lines.values()]))
-    depths = numbers(watertable, "depth")[is_water_like(watertable)]
+    # The classes also hold the depths that would come back if a decision were undone.
+    could_be = is_water_like(watertable) | np.isin(watertable["interpretation"], ("water", "possible"))
+    depths = np.concatenate([numbers(watertable, name)[could_be] for name in ("depth", "seismic_depth")])
+    depths = depths[np.isfinite(depths)]
     styles = plain_styles() | {"water_table": water_table_style(depths, spacing)}
     layers = {
         name: each._replace(table=_columns(name, each.table), style=styles[name]) for name, each in shapes.items()
