@@ -22,6 +22,7 @@ benchmark: .venv/installed
 	$(BIN)/python tests/benchmarks/stack.py
 	$(BIN)/python tests/benchmarks/probe.py
 	$(BIN)/python tests/benchmarks/review.py
+	$(BIN)/python tests/benchmarks/cepstrum.py
 
 reference: .venv/installed
 	$(BIN)/velan --reference > docs/programs.md

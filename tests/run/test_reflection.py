@@ -44,6 +44,17 @@ def test_both_methods_together(data, shell):
     assert water["depth_error"][both].mean() < 0.8 * water["depth_error"][~both].mean()
 
 
+def test_the_soils_ringing_can_be_taken_out(data, shell):
+    shell(f"velan run a reflection={data}/elastic/water/reflection.sgy demultiple=y")
+    errors = misses("a", velan.read_table(data / "elastic/water/truth.csv"))[1]
+    assert np.sqrt(np.nanmean(errors**2)) < 0.5
+    (before, axes), (after, _) = (velan.read_rsf(f"a/{name}.rsf") for name in ("ringing-stack", "stack"))
+    # One period of the soil, 17 ms, after the reflection at 72 ms.
+    multiple, primary = (np.abs(axes[0].values - time) < 0.005 for time in (0.091, 0.072))
+    ratios = [np.linalg.norm(each[:, multiple]) / np.linalg.norm(each[:, primary]) for each in (before, after)]
+    assert ratios[1] < 0.7 * ratios[0]
+
+
 def test_another_depth_under_ground_roll_and_an_air_wave(shell):
     shell(f"{SYNTHETIC} velocity=420,950,2100 depth=2.5,21 statics=0.0002; velan run a reflection=line.sgy")
     water = velan.read_table("a/watertable.csv")

@@ -26,6 +26,7 @@ def main(
     ] = None,
     statics: Annotated[Path | None, About("statics table, so that depth is from the ground, not the datum")] = None,
     stations: Annotated[Path | None, About("stations or geometry table, for elevations and map coordinates")] = None,
+    top: Annotated[float, About("depth of a buried source, if times count from its first arrival", least=0)] = 0.0,
     stack: Annotated[Path | None, About("section of time × distance, to convert to depth")] = None,
     section: Annotated[Path | None, About("RSF file to write, with that section against depth")] = None,
 ) -> None:
@@ -37,11 +38,12 @@ def main(
         raise VelanError("stack= and section= go together; give both or neither")
     horizons, shifts = job.read_table("horizon"), job.optional_table("statics", statics)
     speeds = _velocities(job, velocity, horizons) if velocity else None
-    table = dixdepth(horizons, velocity=speeds, statics=shifts, stations=job.optional_table("stations", stations))
+    places = job.optional_table("stations", stations)
+    table = dixdepth(horizons, velocity=speeds, statics=shifts, stations=places, top=top)
     if stack:
         reader = job.open_rsf(stack)
         time, across = reader.time_axis(), reader.header.axis(2)
-        image, depth = in_depth(reader.read(across.count, time.count), time, _metres(across), table, shifts)
+        image, depth = in_depth(reader.read(across.count, time.count), time, _metres(across), table, shifts, top)
         job.create_rsf([depth, across], section).write(image)
     job.write_table(table)
 

@@ -1,5 +1,5 @@
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from velan.diagnostics import VelanError
 from velan.formats.schemas import LENGTHS
@@ -15,11 +15,14 @@ def main(
     guide: Annotated[Path | None, About("table of distance and time near each horizon, as from sfvelfield")] = None,
     tmin: Annotated[float | None, About("first time to look at")] = None,
     tmax: Annotated[float | None, About("last time to look at")] = None,
+    follow: Annotated[
+        Literal["auto", "envelope", "peak", "trough", "lobe"],
+        About("what is followed; auto is the envelope, but after sfcepdemult a peak or trough"),
+    ] = "auto",
 ) -> None:
     """Track reflections across a section of time × distance.
 
-    Without a guide, the strongest continuous event is followed. Times are those of the envelope's peak.
-    Where nothing stands out, there is no row.
+    Without a guide, the strongest continuous event is followed. Where nothing stands out, there is no row.
     """
     from velan.reflection.horizons import horizonpick
 
@@ -29,4 +32,6 @@ def main(
         raise VelanError(f"{reader.name} has more than two axes; stack it with sftrimstack first")
     metres = across.values * LENGTHS.get(across.unit, 1.0)
     events = job.optional_table("horizon", guide)
-    job.write_table(horizonpick(reader.read_all(), time, metres, guide=events, tmin=tmin, tmax=tmax))
+    if follow == "auto":
+        follow = "lobe" if reader.header.keys.get("primaries") == "y" else "envelope"
+    job.write_table(horizonpick(reader.read_all(), time, metres, guide=events, tmin=tmin, tmax=tmax, follow=follow))

@@ -41,7 +41,7 @@ def main(
     x0: Annotated[float, About("distance of the first receiver")] = 0.0,
     ng: Annotated[int, About("number of times that the shots are repeated, with fresh noise", least=1)] = 1,
     unit: Annotated[str, About("unit of distance, for the header")] = "m",
-    wavelet: Annotated[Literal["impact", "ricker", "sine"], About("source wavelet")] = "impact",
+    wavelet: Annotated[Literal["impact", "mixed", "ricker", "sine"], About("source wavelet")] = "impact",
     frequency: Annotated[float, About("frequency of the wavelet", above=0)] = 60.0,
     duration: Annotated[float | None, About("length of the sine; by default one cycle", above=0)] = None,
     noise: Annotated[

@@ -28,11 +28,13 @@ def main(
 
     Velocity alone makes a refractor possible; it is water only near a borehole that agrees. Where no
     refractor is water-like, the depth is left empty and the evidence column says why. Depths from
-    refraction and reflection are combined by their errors, and flagged where they disagree.
+    refraction and reflection are combined by their errors, and flagged where they disagree. With no
+    refraction survey, give the reflector table as the input.
     """
+    kind, given = ("refractor", job.read_table("refractor")) if reflector else job.read_either("refractor", "horizon")
     table = watertable(
-        job.read_table("refractor"),
-        reflectors=job.optional_table("horizon", reflector),
+        given if kind == "refractor" else None,
+        reflectors=given if kind == "horizon" else job.optional_table("horizon", reflector),
         stations=job.optional_table("stations", stations),
         boreholes=job.optional_table("boreholes", boreholes),
         review=job.optional_table("review", review),

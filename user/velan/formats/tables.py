@@ -57,6 +57,19 @@ def read_table_stream(stream: IO[bytes], name: str, kind: str | None) -> Table:
     return table
 
 
+def read_either(stream: IO[bytes], name: str, kind: str, other: str) -> tuple[str, Table]:
+    """If it is neither, the complaint is about the first kind."""
+    stream = stream if is_regular(stream) else io.BytesIO(stream.read())
+    try:
+        return kind, read_table_stream(stream, name, kind)
+    except VelanError as complaint:
+        stream.seek(0)
+        try:
+            return other, read_table_stream(stream, name, other)
+        except VelanError:
+            raise complaint from None
+
+
 def _is_rsf(content: bytes) -> bool:
     header = content.partition(END_OF_HEADER)[0].decode(errors="replace")
     return bool(re.search(r"(^|\s)n1=\d", header)) and "in" in parse_words(header)

@@ -57,7 +57,7 @@ def shotsynth(
     depth, dip : of each boundary, at distance 0 and in degrees; a positive dip deepens with distance
     slope : of the ground, in degrees; positive rises with distance
     t0, moveout, amplitude : of each event; `k` is the gradient for that moveout
-    wavelet : impact, ricker or sine; `duration` is the length of the sine
+    wavelet : impact, mixed, ricker or sine; `duration` is the length of the sine
     noise : the standard deviation of Gaussian noise, as a share of an event of amplitude 1, or of the
         weakest head wave
     roll : whether the spread moves with the source, so that `receivers` are offsets

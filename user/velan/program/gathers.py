@@ -56,7 +56,8 @@ class Companion:
                 f"{path} has {self._reader.size} values; give {length} for all gathers, "
                 f"or {length} for each of the {gathers}"
             )
-        self._shared = self._reader.read(1, length) if self._reader.size == length else None
+        self.is_shared = self._reader.size == length
+        self._shared = self._reader.read(1, length) if self.is_shared else None
 
     def read(self, gathers: int) -> Array:
         if self._shared is None:

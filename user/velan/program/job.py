@@ -46,6 +46,10 @@ class Job:
     def read_table(self, kind: str, path: Path | None = None) -> Table:
         return tables.read_table_stream(*self._input(path), kind)
 
+    def read_either(self, kind: str, other: str) -> tuple[str, Table]:
+        """Standard input as a table of one of two kinds, and which."""
+        return tables.read_either(*self._input(None), kind, other)
+
     def optional_table(self, kind: str, path: Path | None) -> Table | None:
         return self.read_table(kind, path) if path else None
 

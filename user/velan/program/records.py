@@ -1,6 +1,6 @@
 """Programs that change traces but not their layout, and take either shot records or gathers."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Annotated
 
@@ -8,23 +8,31 @@ import numpy as np
 
 from velan.arrays import Array, Axis, numbers
 from velan.diagnostics import warn
+from velan.formats.rsf import Reader
 from velan.program.gathers import Gathers
 from velan.program.job import Job
 from velan.program.parameters import About
 from velan.survey.sort import offsets_of, require_placed, shots_of
 
 GeometryFile = Annotated[Path | None, About("geometry table, if the input is shot records as from sfshotread")]
-TRACES_IN_BLOCK = 512
+TRACES_IN_BLOCK, VALUES_IN_BLOCK = 512, 1 << 21
+
+
+def trace_blocks(job: Job, reader: Reader) -> Iterator[Array]:
+    """So that memory does not grow with the input."""
+    samples = reader.header.axis(1).count
+    count, size = reader.size // samples, int(np.clip(VALUES_IN_BLOCK // samples, 1, TRACES_IN_BLOCK))
+    for start in range(0, count, size):
+        job.progress(start + 1, count, "trace")
+        yield reader.read(min(size, count - start), samples)
 
 
 def change_traces(job: Job, change: Callable[[Array, Axis], Array], keys: Mapping[str, object] | None = None) -> None:
     """For work on each trace alone."""
     reader = job.open_rsf()
     time = reader.time_axis()
-    output, count = job.create_rsf(reader.header.axes, keys=keys), reader.size // time.count
-    for start in range(0, count, TRACES_IN_BLOCK):
-        job.progress(start + 1, count, "trace")
-        traces = reader.read(min(TRACES_IN_BLOCK, count - start), time.count)
+    output = job.create_rsf(reader.header.axes, keys=keys)
+    for traces in trace_blocks(job, reader):
         output.write(_checked(traces, change(traces, time)))
 
 

@@ -14,7 +14,12 @@ LONGEST_RECORD = 15.0
 
 
 def dixdepth(
-    horizons: Table, *, velocity: ArrayLike | None = None, statics: Table | None = None, stations: Table | None = None
+    horizons: Table,
+    *,
+    velocity: ArrayLike | None = None,
+    statics: Table | None = None,
+    stations: Table | None = None,
+    top: float = 0.0,
 ) -> Table:
     """Add depth, depth_error, velocity_above and elevation to a horizon table.
 
@@ -25,6 +30,7 @@ def dixdepth(
     velocity : rms velocities: one, one for each horizon, or one for each row. By default the table's own
     statics : the statics table, to measure depth from the ground instead of the datum
     stations : a stations or geometry table, for elevations and map coordinates
+    top : the depth of a buried source, if times count from its first arrival; velocities are then those under it
     """
     require_columns(horizons, "horizon", "distance", "time")
     along, times = numbers(horizons, "distance"), numbers(horizons, "time")
@@ -57,6 +63,7 @@ def dixdepth(
             f"no ground has {intervals[odd][0]:.3g} m/s down to {times[odd][0]:.3g} s; "
             "check the velocities, and that the table is in seconds and m/s"
         )
+    depths += top
     table = horizons | {"horizon": names[levels], "velocity": speeds, "velocity_error": speed_errors}
     table |= _places(along, statics, stations)
     if statics is not None:
@@ -77,7 +84,7 @@ def dixdepth(
 
 
 def in_depth(
-    stack: Array, time: Axis, distances: Array, reflectors: Table, statics: Table | None
+    stack: Array, time: Axis, distances: Array, reflectors: Table, statics: Table | None, source: float = 0.0
 ) -> tuple[Array, Axis]:
     """The section against depth below the ground, stretched so that each horizon lies at its own depth."""
     is_known = np.isfinite(reflectors["depth"])
@@ -90,9 +97,9 @@ def in_depth(
         )
         for name in ("time", "depth", "velocity_above")
     )
-    top = np.zeros(len(distances))
+    top = np.full(len(distances), source)
     if statics is not None:
-        top = np.interp(
+        top += np.interp(
             distances, statics["distance"], np.nan_to_num(numbers(statics, "elevation") - numbers(statics, "datum"))
         )
         speeds = np.vstack([top * 0 + np.median(statics["velocity"]), speeds])

@@ -5,9 +5,10 @@ from numpy.typing import ArrayLike
 from scipy import ndimage
 
 from velan.arrays import Array, Axis, Table, analytic, finite_traces, join_rows, numbers, row_count, select_rows
-from velan.diagnostics import VelanError, counted, note, warn
+from velan.diagnostics import VelanError, counted, note, require_choice, warn
 from velan.velocity.peaks import dominant_period
 
+FOLLOWED = ("envelope", "peak", "trough", "lobe")
 TRACES_MIXED = 5
 # The envelope of a reflection stands this far over that of the section around it.
 CLEAR = 2.5
@@ -23,6 +24,7 @@ def horizonpick(
     guide: Table | None = None,
     tmin: float | None = None,
     tmax: float | None = None,
+    follow: str = "envelope",
 ) -> Table:
     """Track reflections on a section (traces × samples), and return the horizon table.
 
@@ -34,19 +36,24 @@ def horizonpick(
     guide : distance, time and, for several, horizon: the events of `velfield`, or a few points of your own.
         Without it, the strongest continuous event is followed
     tmin, tmax : look only between these times
+    follow : envelope; or peak or trough, for a section whose wavelet is gone; or lobe, for whichever of those
+        two comes first, or lies at the guide
     """
+    require_choice("follow", follow, FOLLOWED)
     traces, along = finite_traces(stack, time).reshape(-1, time.count), np.atleast_1d(np.asarray(distances, float))
     allowed = (time.values >= (-np.inf if tmin is None else tmin)) & (time.values <= (np.inf if tmax is None else tmax))
     if len(along) != len(traces) or allowed.sum() < 3:
         raise VelanError("tmin= and tmax= miss the section, or the distances do not fit its traces; check them")
     period = dominant_period(traces, time)
-    complex_traces, tables = analytic(traces), []
+    tables = []
     if guide is None:
-        tables.append(_follow(complex_traces, time, along, np.broadcast_to(allowed, traces.shape), period))
+        everywhere = np.broadcast_to(allowed, traces.shape)
+        tables.append(_follow(_followed(traces, follow, everywhere), time, along, everywhere, period))
     for events in _guides(guide, time.values[allowed]):
         expected = np.interp(along, events["distance"], events["time"])
-        reach = np.abs(time.values - expected[:, None]) < period
-        tables.append(_tied(_follow(complex_traces, time, along, reach & allowed, period), events, period))
+        reach = np.abs(time.values - expected[:, None]) < period / (1 if follow == "envelope" else 2)
+        followed = _followed(traces, follow, np.abs(time.values - expected[:, None]) <= time.step)
+        tables.append(_tied(_follow(followed, time, along, reach & allowed, period), events, period))
     tables = [table for table in tables if row_count(table) >= min(len(along), 3)]
     if not tables:
         warn("no reflector stands out on the stack, so there is no horizon and no depth")
@@ -69,8 +76,20 @@ def _guides(guide: Table | None, times: Array) -> list[Table]:
     return [table for table in each if times[0] <= np.median(table["time"]) <= times[-1]]
 
 
+def _followed(traces: Array, follow: str, where: Array) -> Array:
+    if follow == "envelope":
+        return analytic(traces)
+    if follow == "lobe":  # the first strong one, since a ghost or a multiple may be stronger
+        mixed = ndimage.uniform_filter1d(traces, TRACES_MIXED, axis=0) * where
+        first = np.argmax(np.abs(mixed) >= np.abs(mixed).max(axis=1, keepdims=True) / 2, axis=1)
+        follow = "peak" if mixed[np.arange(len(mixed)), first].sum() >= 0 else "trough"
+    return traces if follow == "peak" else -traces
+
+
 def _follow(traces: Array, time: Axis, along: Array, allowed: Array, period: float) -> Table:
-    envelope, samples = np.abs(traces), period / time.step
+    """The envelope of complex traces, or the peaks of real ones."""
+    is_signed, samples = not np.iscomplexobj(traces), period / time.step
+    envelope = traces if is_signed else np.abs(traces)
     scale = np.sqrt(np.mean(envelope**2, axis=1, keepdims=True))
     path = _best_path(np.where(allowed, envelope / np.maximum(scale, 1e-300), -10), samples)
     path = ndimage.gaussian_filter1d(path.astype(float), TRACES_MIXED / 2, mode="nearest")
@@ -79,19 +98,26 @@ def _follow(traces: Array, time: Axis, along: Array, allowed: Array, period: flo
     flat = np.array(
         [np.interp(at + lags, np.arange(time.count), trace, 0, 0) for at, trace in zip(path, traces, strict=True)]
     )
-    power = np.abs(ndimage.uniform_filter1d(flat, TRACES_MIXED, axis=0, mode="nearest")) ** 2
+    unmixed, flat = flat, ndimage.uniform_filter1d(flat, TRACES_MIXED, axis=0, mode="nearest")
+    power = np.abs(flat) ** 2
+    # Without a wavelet, other events stand close by; what differs from trace to trace is then the noise.
+    background = np.abs(unmixed - flat) ** 2 * 3 if is_signed and len(traces) >= TRACES_MIXED else power
     rows = []
     for row in np.flatnonzero(scale[:, 0] > 0):
-        peak = int(np.argmax(power[row] * (np.abs(lags) < samples)))
+        near = (np.abs(lags) < samples / 3) & (flat[row] > 0) if is_signed else np.abs(lags) < samples
+        if not near.any():
+            continue
+        peak = int(np.argmax(power[row] * near))
         runs = np.cumsum(power[row] < power[row, peak] / 2)
         lobe = np.maximum(power[row] - power[row, peak] / 2, 0) * (runs == runs[peak])
-        around = power[row][(np.abs(lags) > samples) & (power[row] > 1e-12 * power[row, peak])]
+        around = background[row][(np.abs(lags) > samples) & (background[row] > 1e-12 * power[row, peak])]
         clarity = np.sqrt(
             power[row, peak] / max(np.median(around) if len(around) else 0, 1e-6 * power[row, peak], 1e-300)
         )
         if clarity > CLEAR:
             middle = time.origin + time.step * (path[row] + np.average(lags, weights=lobe))
-            rows.append((along[row], 0, middle, period * np.hypot(0.5 / clarity, 0.05), np.sqrt(power[row, peak])))
+            error = max(period * np.hypot(0.5 / clarity, 0.05), is_signed * time.step / 2)
+            rows.append((along[row], 0, middle, error, np.sqrt(power[row, peak])))
     table = dict(zip(COLUMNS, np.array(rows).reshape(-1, len(COLUMNS)).T, strict=True))
     # The best path through pure noise is clear here and there; a reflection is clear for long stretches.
     clear = np.isin(along, table["distance"])

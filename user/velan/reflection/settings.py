@@ -32,6 +32,7 @@ class Settings:
     combine: int
     spread: float
     last_time: float  # of the deepest reflection that still has enough moveout to give a velocity
+    ringing: float  # the two-way time through the slow ground at the surface; 0 if there is none
 
 
 def choose_settings(survey: Survey) -> Settings:
@@ -76,6 +77,7 @@ def choose_settings(survey: Survey) -> Settings:
         2 * round(width / bin_width / 2) + 1,
         spread,
         min(time.end, max((spread / velocity) ** 2 / period, 10 * period)),
+        float(np.median(2 * statics["weathering_depth"] / statics["weathering_velocity"])),
     )
 
 

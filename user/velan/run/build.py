@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 from velan.diagnostics import VelanError
-from velan.velocity.scan import thread_count
+from velan.threads import thread_count
 
 RESULTS = ("refractor.csv", "reflector.csv", "watertable.csv", "survey.gpkg", "report.pdf")
 

@@ -53,6 +53,7 @@ def main(
     boreholes: Annotated[Path | None, About("table of measured water depths")] = None,
     crs: Annotated[str | None, About("coordinate system of the map, such as EPSG:27700")] = None,
     line: Annotated[str | None, About("name of the line; by default that of DIR")] = None,
+    demultiple: Annotated[bool, About("whether to take the soil's ringing out of the reflection stack")] = False,
 ) -> None:
     """Take field records to a mapped water table and a report.
 
@@ -67,10 +68,12 @@ def main(
     named = {"refraction": refraction, "reflection": reflection, "picks": picks, "stations": stations}
     named |= {"spread": spread, "boreholes": boreholes}
     inputs = {name: path for name, path in named.items() if path}
-    if inputs or crs or line or delay is not None or not (folder / "SConstruct").exists():
+    if inputs or crs or line or demultiple or delay is not None or not (folder / "SConstruct").exists():
         _check(inputs, delay, crs)
+        if demultiple and not reflection:
+            raise VelanError("demultiple= is a step of the reflection flow; give reflection= too, or leave it out")
         texts = {"line": line or folder.resolve().name} | ({"crs": crs} if crs else {})
-        _write_sconstruct(folder, inputs, texts, delay)
+        _write_sconstruct(folder, inputs, texts, delay, demultiple)
     with _guarding_picks(folder):
         printed = build(folder)
     _repeat_warnings(folder, printed)
@@ -93,7 +96,9 @@ def _check(inputs: dict[str, Path], delay: float | None, crs: str | None) -> Non
             raise VelanError(f"{kind}={path} is not a file; check the name")
 
 
-def _write_sconstruct(folder: Path, inputs: dict[str, Path], texts: dict[str, str], delay: float | None) -> None:
+def _write_sconstruct(
+    folder: Path, inputs: dict[str, Path], texts: dict[str, str], delay: float | None, demultiple: bool
+) -> None:
     script = folder / "SConstruct"
     clashes = {
         kind: name for kind, path in inputs.items() for name in MADE if path.resolve() == (folder / name).resolve()
@@ -103,12 +108,20 @@ def _write_sconstruct(folder: Path, inputs: dict[str, Path], texts: dict[str, st
         raise VelanError(f"{folder} already holds {listed(foreign)}, which the build would replace; name a new folder")
     spread_for = described_by_spread(inputs)
     settings = reflection_settings(inputs, delay, spread_for) if "reflection" in inputs else None
+    if demultiple and settings and settings.ringing < 0.7 * settings.period:
+        warn("the soil is too thin for its ringing to be told from the wavelet, so demultiple= is left out")
+        demultiple = False
     folder.mkdir(parents=True, exist_ok=True)
     for kind, name in clashes.items():
         inputs[kind] = _copy_aside(folder / name)
         warn(f"the build makes its own {name}, so yours was copied to {inputs[kind]}; edit that from now on")
     fresh = compose(
-        {kind: _seen_from(folder, path) for kind, path in inputs.items()}, texts, delay, spread_for, settings
+        {kind: _seen_from(folder, path) for kind, path in inputs.items()},
+        texts,
+        delay,
+        spread_for,
+        settings,
+        demultiple,
     )
     if script.exists() and is_edited(present := script.read_text("utf-8", errors="replace")):
         if has_same_origin(present, fresh):

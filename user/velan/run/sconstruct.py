@@ -19,6 +19,7 @@ def compose(
     delay: float | None,
     spread_for: Collection[str],
     settings: "Settings | None",
+    demultiple: bool = False,
 ) -> str:
     """`inputs` are paths from the SConstruct's folder, and `texts` other words of the user's, by name.
 
@@ -46,7 +47,7 @@ def compose(
         figures += ["depth-section", "stack", "fold", "semblance", "stages"]
         images += ["depth-section", "stack", "semblance"]
         logs += [own + name for name in ("shots", "edited", "picks", "refractor")]
-        logs += ["statics", "velocity", "horizon", "reflector"]
+        logs += ["statics", "velocity", *["stack"] * demultiple, "horizon", "reflector"]
     for is_drawn, name, template in (
         (True, "traveltimes", ""),
         (has_records or not has_refraction, "records", templates.RECORDS_FIGURE),
@@ -65,6 +66,7 @@ def compose(
         "panel_files": ",\n      " * bool(panels) + ", ".join(f'"{file}"' for file in panels.values()),
         "panels": '\n     "' + "".join(f"{key}={file} " for key, file in panels.items()) + '"' if panels else "",
         "own": own,
+        "stack": "ringing-stack" if demultiple else "stack",
         "placing": placing("refraction"),
         "reflection_placing": placing("reflection"),
         "source": '"geometry.csv"' if has_records else "None",
@@ -81,7 +83,8 @@ def compose(
         "figures": " ".join(figures),
         "logs": " ".join([*logs, "watertable", "survey"]),
     }
-    flow = _filled("".join([*parts, templates.RESULTS]), values | (_numbers(settings) if settings else {}))
+    flow = "".join([*parts, templates.RESULTS]).replace("<<demultiple>>", templates.DEMULTIPLE * demultiple)
+    flow = _filled(flow, values | (_numbers(settings) if settings else {}))
     flow = re.sub(r'"[^"\n]*"', lambda text: _as_f_string(text[0], {*given, "review"}), flow)
     body = flow.replace("<<names>>", "\n".join(names))
     return f"{body}\n{MARK}{_digest(body)}\n"
@@ -104,7 +107,7 @@ def _numbers(settings: "Settings") -> dict[str, str]:
         "tmax": settings.last_time,
         "air_start": settings.air_start or 0,
     }
-    values |= {"combine": settings.combine, "spread": settings.spread}
+    values |= {"combine": settings.combine, "spread": settings.spread, "ringing": settings.ringing}
     lists = {"corners": settings.corners, "mute_offsets": settings.mute_offsets, "mute_times": settings.mute_times}
 
     def rounded(value: float) -> str:

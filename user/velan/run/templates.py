@@ -81,15 +81,20 @@ Flow("velocity velocity-error events.csv velocity.log", "cmps cmp-offsets cmp-ma
      "error=${TARGETS[1]} events=${TARGETS[2]} log=${TARGETS[3]}")
 
 # The stack
-Flow("stack fold", "cmps cmp-offsets cmp-mask velocity",
+Flow("<<stack>> fold", "cmps cmp-offsets cmp-mask velocity",
      "timecorr str=0.6 offset=${SOURCES[1]} mask=${SOURCES[2]} velocity=${SOURCES[3]} | "
      "trimstack trim=0.1 fold=${TARGETS[1]}")
-
+<<demultiple>>
 # Reflectors, and their depths. Add tmin= and tmax= to horizonpick to choose among several
 Flow("horizon.csv horizon.log", "stack events.csv", "horizonpick guide=${SOURCES[1]} log=${TARGETS[1]}")
 Flow("reflector.csv depth-section reflector.log", "horizon.csv statics.csv edited.csv stack",
      "dixdepth statics=${SOURCES[1]} stations=${SOURCES[2]} stack=${SOURCES[3]} "
      "section=${TARGETS[1]} log=${TARGETS[2]}")
+"""
+
+DEMULTIPLE = """
+# Less the multiples of the soil, whose two-way time is the period
+Flow("stack stack.log", "ringing-stack", "cepdemult period=<<ringing>> log=${TARGETS[1]}")
 """
 
 AIR = """

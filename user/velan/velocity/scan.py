@@ -1,6 +1,5 @@
 """Velocity spectra: how well the traces of a gather agree along each trial trajectory."""
 
-import os
 from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 
@@ -9,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from velan.arrays import Array, Axis, as_traces
 from velan.diagnostics import VelanError, require_choice, warn
+from velan.threads import thread_count
 from velan.velocity.moveout import MOVEOUTS, USUAL_STRETCH, per_trace
 from velan.velocity.settings import Scan
 
@@ -84,13 +84,6 @@ def cohscan(
     scan = Scan(time, along or time, speeds, moveout, measure, nb, fixed, norm, 0.0 if fixed else stretch, trim)
     spectra = _run(scan, traces.reshape(*shape, time.count), distances, live)
     return spectra.reshape(*traces.shape[:-2], *spectra.shape[1:])
-
-
-def thread_count() -> int:
-    stated = os.environ.get("OMP_NUM_THREADS", "").split(",")[0].strip()
-    if stated.isdecimal() and int(stated):
-        return int(stated)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _run(scan: Scan, gathers: Array, offsets: Array, live: Array) -> Array:

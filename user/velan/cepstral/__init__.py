@@ -1,0 +1,1 @@
+"""Wavelet and layers, parted in the cepstrum."""
