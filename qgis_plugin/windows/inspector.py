@@ -10,13 +10,18 @@ from qgis.PyQt.QtWidgets import QDockWidget, QFrame, QLabel, QScrollArea, QTabWi
 
 from ..data.files import Problem
 from ..data.line import Line, Station
-from ..drawing import evidence
+from ..drawing import avo, evidence
 from ..drawing.chart import prepare
 from ..state import State
 from .review_panel import ReviewPanel
 
 # Title, the table that it draws, and how.
-PICTURES = (("Travel times", "picks", evidence.travel_times), ("Spectrum", "panels", evidence.spectrum))
+PICTURES = (
+    ("Times", "picks", evidence.travel_times),
+    ("Spectrum", "panels", evidence.spectrum),
+    ("AVO", "avo_curves", avo.curve),
+    ("Class", "avo", avo.crossplot),
+)
 CAPTION_HEIGHT = 32
 
 

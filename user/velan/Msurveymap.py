@@ -15,7 +15,8 @@ from velan.formats.files import path_of
 from velan.program.frame import program
 from velan.program.job import Job
 from velan.program.parameters import About
-from velan.survey.stations import STATION_COLUMNS
+from velan.survey.crs import counted_along
+from velan.survey.stations import STATION_COLUMNS, Line, line_from
 
 
 @program(
@@ -40,6 +41,8 @@ def main(
     stations: Annotated[
         Path | None, About("geometry table of section= and semblance=, if their distances start elsewhere")
     ] = None,
+    avo: Annotated[Path | None, About("the line's table from sfavoclass")] = None,
+    curves: Annotated[Path | None, About("its curves=")] = None,
     provenance: Annotated[list[Path] | None, About("text files to keep in the file, such as the SConstruct")] = None,
 ) -> None:
     """Put one or many lines on a map: a GeoPackage, styled for QGIS.
@@ -79,6 +82,10 @@ def main(
     if review and target and review.resolve() != target.with_name("review.csv").resolve():
         record["other_review"] = str(review)  # so that the plugin does not take its decisions for withdrawn
     panels = _panels(job, {"section": section, "spectra": spectra, "semblance": semblance}, stations, water, arrivals)
+    measured = {
+        name: join_rows([runs.gathered(places, name), *([_on_line(read(kind, path), water)] if path else [])])
+        for name, kind, path in (("avo", "avo", avo), ("avo_curves", "amplitudes", curves))
+    }
     kept = runs.gathered(places, "images")
     pictures = {(kept["line"][row], kept["name"][row]): kept["png"][row] for row in range(row_count(kept))}
     pictures |= {(str(water["line"][0]), image.stem): image.read_bytes() for image in images or () if row_count(water)}
@@ -96,25 +103,35 @@ def main(
             review=read("review", review) if review else None,
             crs=crs or runs.shared_crs(places),
             panels=join_rows([runs.gathered(places, "panels"), *panels]),
+            avo=measured["avo"],
+            curves=measured["avo_curves"],
             images=pictures,
             provenance=record,
         )
         job.output().write(made.read_bytes())
 
 
+def _only_line(water: Table) -> tuple[str, Line]:
+    if len(set(water["line"])) != 1:
+        raise VelanError("sections, spectra and AVO tables are of one line; for many, name their folders")
+    return str(water["line"][0]), line_from({name: water[name] for name in STATION_COLUMNS if name in water})
+
+
+def _on_line(table: Table, water: Table) -> Table:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        name, line = _only_line(water)
+        return counted_along(line, table) | {"line": np.full(row_count(table), name)}
+
+
 def _panels(job: Job, files: dict[str, Path | None], stations: Path | None, water: Table, picks: Table) -> list[Table]:
     from velan.mapping.panels import section_panel, spectrum_panels
-    from velan.survey.stations import line_from
 
     if not any(files.values()) or not row_count(water):
         return []
-    if len(set(water["line"])) > 1:
-        raise VelanError("section=, spectra= and semblance= are of one line; for many, name their folders")
-    name = str(water["line"][0])
-    places = {column: water[column] for column in STATION_COLUMNS if column in water}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # the steps that made these tables have said it
-        line, own = line_from(places), line_from(job.read_table("stations", stations)) if stations else None
+        (name, line), own = _only_line(water), line_from(job.read_table("stations", stations)) if stations else None
     shots = numbers(picks, "source_distance")[np.unique(numbers(picks, "shot"), return_index=True)[1]]
     panels = []
     for kind, path in files.items():

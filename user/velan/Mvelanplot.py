@@ -21,6 +21,8 @@ Kind = Literal[
     "stack",
     "fold",
     "plan",
+    "avo",
+    "crossplot",
 ]
 
 
@@ -54,6 +56,7 @@ def main(
     The input is traces for records; a spectrum for peaklog, contours, track and curves; the picks table
     for traveltimes; the refractor table for plusminus and section; and the watertable table for map.
     Stack and fold draw a section, and plan the curves of sfsurveyplan. Stages draws one shot from each FILE.
+    Avo draws the curves= of sfavoclass, and crossplot its output.
     """
     from velan.plot.kinds import TABLE_OF, rendered, velanplot
 

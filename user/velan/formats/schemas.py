@@ -32,7 +32,7 @@ def units_of(column: str) -> dict[str, float]:
         return TIMES
     if "velocity" in column:
         return SPEEDS
-    return ANGLES if column.endswith("itude") else LENGTHS
+    return ANGLES if column.endswith(("itude", "angle", "phase")) else LENGTHS
 
 
 def _aliases(**names: str) -> dict[str, str]:
@@ -96,6 +96,17 @@ SCHEMAS = {
     "horizon": Schema(
         needs=(("distance", "time"),),
         optional=("horizon", "time_error", "velocity", "velocity_error", "stacking_velocity", "coherency", *_DEPTHS),
+    ),
+    # As measured, or with the models' curves beside them.
+    "amplitudes": Schema(
+        needs=(("offset", "amplitude"), ("angle", "amplitude")),
+        optional=("distance", "horizon", "amplitude_error", "phase", "phase_error", *_DEPTHS),
+        aliases=_aliases(offset="x", amplitude="amp", angle="theta"),
+    ),
+    "avo": Schema(
+        needs=(("distance", "depth", "verdict", "water_probability", "rock_probability"),),
+        optional=("horizon", "width", "intercept", "gradient", "velocity_below", *_DEPTHS),
+        text=("class", "verdict", "evidence"),
     ),
     "curves": Schema(needs=(("offset", "direct_time"),)),
     "boreholes": Schema(

@@ -21,7 +21,7 @@ VAGUE = 0.2
 
 
 def weigh_boreholes(table: Table, boreholes: Table, crs: "CRS | None") -> None:
-    """Turn `possible` into `water` or `unknown` near each borehole, and add to the evidence."""
+    """Near each borehole, make a depth `water` or `unknown`. Water may stand in rock, so the borehole decides."""
     boreholes = _last_readings(boreholes)
     gaps = _gaps(table, boreholes, crs)
     depths, names = numbers(boreholes, "depth"), np.asarray(boreholes["name"], str)
@@ -39,14 +39,14 @@ def weigh_boreholes(table: Table, boreholes: Table, crs: "CRS | None") -> None:
         # Levels are compared where both are known, since the ground differs more than the water does.
         expected = np.nan_to_num(table["elevation"][nearest] - levels[hole], nan=depths[hole])
         miss, error = table["depth"][nearest] - expected, table["depth_error"][nearest]
-        candidates = rows & (table["interpretation"] == "possible")
+        candidates = rows & np.isfinite(table["depth"])
         found = f"borehole {names[hole]}, {gaps[nearest, hole]:.0f} m from the line, has water at {depths[hole]:g} m"
         apart, doubt = f"{abs(miss):.1f} m {'above' if miss > 0 else 'below'} the seismic depth", ""
         if np.isnan(miss):
             verdict, doubt = "where the survey shows none", "the saturated layer may be hidden or out of reach"
         elif abs(miss) > 2 * np.hypot(error, LEVEL_DEVIATION):
             verdict, doubt = apart, "that may not be the water table anywhere on the line, so check both"
-            table["interpretation"][candidates] = "unknown"
+            table["interpretation"][candidates & (table["interpretation"] != "rock")] = "unknown"
         elif error > VAGUE * table["depth"][nearest]:
             verdict, doubt = apart, "that is too uncertain to confirm or refute, so trust the borehole"
         else:

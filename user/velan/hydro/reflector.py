@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from velan.arrays import Array, Table, numbers, require_columns, row_count, select_rows, usual_step
+from velan.arrays import Table, numbers, require_columns, select_rows, usual_step
 from velan.diagnostics import counted, warn
-from velan.survey.crs import stated_points
+from velan.survey.crs import counted_along
 from velan.survey.stations import Line
 
 # One station's row of the watertable table.
@@ -14,6 +14,9 @@ Verdict = dict[str, Any]
 BLANK: Verdict = dict.fromkeys(
     ("elevation", "depth", "depth_error", "water_elevation", "velocity_above", "velocity_below", "porosity"), np.nan
 ) | dict.fromkeys(("method", "interpretation", "evidence", "status"), "")
+# The doubts that travel times leave, which other evidence may lift.
+ROCK_REFRACTS = ", but rock or clay can have that velocity too"
+ROCK_REFLECTS = " may be the water table, but rock reflects too"
 # A reflector this much fainter than the clearest is no rival to it.
 RIVAL = 0.5
 
@@ -24,8 +27,7 @@ def with_reflector(
     """The stations' verdicts with the reflector weighed in, and with more stations where only it was surveyed."""
     require_columns(reflectors, "horizon", "distance", "depth", "depth_error", "velocity_above")
     reflectors = select_rows(reflectors, np.isfinite(numbers(reflectors, "depth") + numbers(reflectors, "depth_error")))
-    if row_count(reflectors):
-        reflectors = reflectors | {"distance": _distances_on(ground, reflectors)}
+    reflectors = counted_along(ground, reflectors)
     chosen, remark = _candidate(reflectors, verdicts, vmin)
     if chosen is None:
         return {place: row | {"evidence": f"{remark}; {row['evidence']}"} for place, row in verdicts.items()}
@@ -60,17 +62,6 @@ def with_reflector(
             "they may be two boundaries, or a hidden layer may mislead the refraction, so the errors cover both"
         )
     return result
-
-
-def _distances_on(ground: Line | None, reflectors: Table) -> Array:
-    """Two surveys may count their distances from different ends; the map says where each point is."""
-    points, geographic = stated_points(reflectors)
-    if not (ground and ground.is_mapped and ground.geographic == geographic and np.isfinite(points).all()):
-        return reflectors["distance"]
-    along, aside = ground.distance_of(points)
-    if aside.max() > max(np.median(reflectors["depth"]), 10):
-        warn(f"the reflector lies up to {aside.max():.0f} m to one side of the stations; check that it is of this line")
-    return along.round(2)
 
 
 def _candidate(reflectors: Table, verdicts: dict[float, Verdict], vmin: float) -> tuple[Table | None, str]:
@@ -112,7 +103,7 @@ def _candidate(reflectors: Table, verdicts: dict[float, Verdict], vmin: float) -
 def _combined(refracted: Verdict | None, reflected: Verdict) -> tuple[Verdict, float]:
     """One verdict from two, and by how much they disagree; 0 if they do not."""
     if refracted is None or refracted["interpretation"] == "unknown":
-        return reflected | {"evidence": f"{reflected['evidence']} may be the water table, but rock reflects too"}, 0.0
+        return reflected | {"evidence": reflected["evidence"] + ROCK_REFLECTS}, 0.0
     both = refracted | {"evidence": f"{refracted['evidence']}; {reflected['evidence']}"}
     if refracted["interpretation"] == "rock":
         # A saturated layer too thin to refract first can still reflect.

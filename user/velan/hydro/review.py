@@ -36,6 +36,12 @@ def apply_review(table: Table, review: Table) -> Table:
     return select_rows(review, np.array(sorted(decisions.values()), int))
 
 
+def water_levels(table: Table) -> Array:
+    """None where the depth is that of rock."""
+    is_rock = (np.asarray(table["interpretation"]) == "rock") & (np.asarray(table["status"]) != "edited")
+    return np.where(is_rock, np.nan, (numbers(table, "elevation") - table["depth"]).round(3))
+
+
 def without_review(evidence: str) -> str:
     return REMARK.sub("", evidence)
 
@@ -87,5 +93,5 @@ def _decide(table: Table, stations: Array, decisions: Table) -> None:
     for station, status, remark in zip(stations, decisions["status"], decisions["note"], strict=True):
         words = without_review(table["evidence"][station]), f"{status} in review" + f": {remark}" * bool(remark)
         table["evidence"][station] = "; ".join(filter(None, words))
-    table["water_elevation"] = (numbers(table, "elevation") - table["depth"]).round(3)
+    table["water_elevation"] = water_levels(table)
     table |= {name: table[name].astype(str) for name in names if table[name].dtype == object}

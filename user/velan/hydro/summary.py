@@ -6,6 +6,13 @@ from velan.arrays import Array, Table, numbers, row_count
 from velan.diagnostics import counted
 from velan.hydro.review import without_review
 
+# What the evidence says where each kind of it speaks for water.
+SUPPORT = {
+    "which agrees": "A borehole confirms it",
+    "is that of water": "Its AVO is that of water",
+    "S waves do not": "S waves pass it as they do water",
+}
+
 
 def is_water_like(table: Table) -> Array:
     """The stations whose depth stands as that of the water table."""
@@ -19,9 +26,17 @@ def summarise(table: Table) -> tuple[str, str]:
     rows = is_water_like(table)
     if not rows.any():
         evidence = str(table["evidence"][row_count(table) // 2]) if "evidence" in table else "see the table"
-        return "No water table was found on this line", f"At the middle of the line: {evidence}."
+        rock = numbers(table, "depth")[np.asarray(table["interpretation"]) == "rock"]
+        rock = rock[np.isfinite(rock)]
+        lead = (
+            f"The boundary near {np.median(rock):.1f} m is rock at {counted(len(rock), 'station')}. "
+            if len(rock)
+            else ""
+        )
+        return "No water table was found on this line", f"{lead}At the middle of the line: {evidence}."
     depths, errors, speeds = (numbers(table, name)[rows] for name in ("depth", "depth_error", "velocity_below"))
-    confirmed = int(np.sum(np.asarray(table["interpretation"])[rows] == "water"))
+    is_water = np.asarray(table["interpretation"])[rows] == "water"
+    confirmed = int(is_water.sum())
     error = f" ± {max(np.nanmedian(errors), 0.1):.1f}" if np.isfinite(errors).any() else ""
     headline = (
         f"{'Water table' if confirmed == rows.sum() else 'Possible water table'} at {np.median(depths):.1f}{error} m"
@@ -30,17 +45,17 @@ def summarise(table: Table) -> tuple[str, str]:
         f"It lies {depths.min():.1f} to {depths.max():.1f} m down, at {rows.sum()} of {counted(len(rows), 'station')}"
     )
     detail += f", on a layer of {np.nanmedian(speeds):.0f} m/s." if np.isfinite(speeds).any() else "."
-    if clashes := sum(
-        "disagree" in without_review(words) for words in np.asarray(table.get("evidence", [""] * len(rows)))[rows]
-    ):
+    reasons = np.array([without_review(words) for words in table.get("evidence", [""] * len(rows))])[rows]
+    if clashes := sum("disagree" in words for words in reasons):
         detail += f" Refraction and reflection disagree at {counted(clashes, 'station')}."
-    if confirmed:
-        detail += f" A borehole confirms it at {counted(confirmed, 'station')}."
-    if np.any(np.asarray(table["interpretation"]) == "unknown") and np.any(
-        ~rows & np.isfinite(numbers(table, "depth"))
-    ):
+    for mark, sentence in SUPPORT.items():
+        if count := sum(mark in words for words in reasons[is_water]):
+            detail += f" {sentence} at {counted(count, 'station')}."
+    if np.any(np.isin(table["interpretation"], ("unknown", "rock")) & ~rows & np.isfinite(numbers(table, "depth"))):
         detail += " Other evidence speaks against it on part of the line."
     if confirmed < rows.sum():
         doubt = "it could also be rock or clay: confirm it before relying on it."
         detail += f" Elsewhere {doubt}" if confirmed else f" From the seismic survey alone, {doubt}"
+    if confirmed and not any("which agrees" in words for words in reasons):
+        detail += " No borehole has confirmed it, and wet clay would look the same."
     return headline, detail

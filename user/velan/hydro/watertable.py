@@ -3,22 +3,26 @@
 import numpy as np
 
 from velan.arrays import Table, numbers, require_columns, select_rows
+from velan.avo.rocks import FASTEST, SLOWEST, porosity_between
 from velan.diagnostics import VelanError, warn
 from velan.hydro.boreholes import weigh_boreholes
-from velan.hydro.reflector import BLANK, Verdict, with_reflector
-from velan.hydro.review import apply_review
+from velan.hydro.reflector import BLANK, ROCK_REFRACTS, Verdict, with_reflector
+from velan.hydro.review import apply_review, water_levels
 from velan.hydro.summary import is_water_like, summarise
-from velan.survey.crs import parse_crs, to_crs
+from velan.hydro.waves import weigh_waves
+from velan.survey.crs import counted_along, parse_crs, to_crs
 from velan.survey.stations import GEOGRAPHIC, PROJECTED, line_from
 
-# Saturated ground is hardly slower than water itself, 1480 m/s; porous sandstone reaches the upper figure.
-SLOWEST, FASTEST = 1400.0, 2800.0
+# The time average gives more than any aquifer's porosity where the dry ground is loose soil, for which it fails.
+LOOSEST = 0.5
 
 
 def watertable(
     refractors: Table | None,
     *,
     reflectors: Table | None = None,
+    avo: Table | None = None,
+    shear: Table | None = None,
     stations: Table | None = None,
     boreholes: Table | None = None,
     review: Table | None = None,
@@ -30,13 +34,16 @@ def watertable(
     """Interpret a refractor table, and return the watertable table, with a row for each station.
 
     The candidate is the shallowest refractor as fast as saturated ground, under slower ground. On its
-    velocity alone it is `possible`; it is `water` only near a borehole that agrees. Where there is no
-    candidate, the depth is missing and `evidence` says why.
+    velocity alone it is `possible`; AVO, S waves or a borehole make it `water`, and the first two can make
+    it `rock`, whose depth is then that of the rock. Where there is no candidate, the depth is missing and
+    `evidence` says why.
 
     Parameters
     ----------
     reflectors : from `dixdepth`. The clearest reflector under dry ground is a candidate too; where there are
         two candidates, their depths are weighted by their errors
+    avo : the classes from `avoclass`
+    shear : the refractor table of an S-wave line, with the same distances
     stations : a stations, geometry or picks table, for map coordinates
     review : decisions that overrule the result
     crs : of the map. Longitude and latitude are put into it if it is projected
@@ -68,11 +75,14 @@ def watertable(
             table |= dict(zip(GEOGRAPHIC, points.T.round(8), strict=True))
         if not ground.geographic or (system and system.is_projected):
             table |= dict(zip(PROJECTED, mapped.T.round(3), strict=True))
+    weigh_waves(table, None if avo is None else counted_along(ground, avo), shear)
     if boreholes is not None:
         weigh_boreholes(table, boreholes, system)
+    porosity = porosity_between(table["velocity_above"], table["velocity_below"]).round(3)
+    table["porosity"] = np.where(is_water_like(table) & (porosity > 0) & (porosity <= LOOSEST), porosity, np.nan)
     if review is not None:
         apply_review(table, review)
-    table["water_elevation"] = (table["elevation"] - table["depth"]).round(3)
+    table["water_elevation"] = water_levels(table)
     table = {name: values.astype(str) if values.dtype == object else values for name, values in table.items()}
     if not is_water_like(table).any():
         warn(". ".join(summarise(table)))
@@ -116,7 +126,7 @@ def _judge(layers: Table, vmin: float, vmax: float) -> Verdict:
         evidence = f"no water-like refractor: {found} lies under ground that is already as fast as if it were saturated"
     else:
         interpretation = "possible"
-        evidence = f"{found} suits saturated ground, but rock or clay can have that velocity too"
+        evidence = f"{found} suits saturated ground{ROCK_REFRACTS}"
     is_candidate = interpretation == "possible"
     return BLANK | {
         "elevation": numbers(layers, "elevation")[row],

@@ -23,7 +23,7 @@ FORMAT_VERSION = 2
 
 # Each layer always has these columns, so that a reader need not ask what was given.
 WORDS = {"line", "other_line", "kind", "name", "date", "coverage", "method", "seismic_method", "interpretation"}
-WORDS |= {"evidence", "status", "summary", "note"}
+WORDS |= {"evidence", "status", "summary", "note", "class", "verdict"}
 COLUMNS = {
     "lines": "line length summary",
     "stations": "line kind distance elevation",
@@ -40,6 +40,14 @@ COLUMNS = {
     "flow": "bearing bearing_error gradient",
     "ties": "line other_line distance other_distance depth other_depth mistie mistie_error",
     "picks": "line source_distance receiver_distance time time_error layer modelled_time residual_time status",
+    "avo": (
+        "line distance depth width intercept intercept_error gradient gradient_error class velocity_below "
+        "shear_velocity shear_velocity_error poisson poisson_error water_probability rock_probability verdict evidence"
+    ),
+    "avo_curves": (
+        "line distance depth width offset angle amplitude amplitude_error phase phase_error "
+        "water_amplitude water_phase rock_amplitude rock_phase"
+    ),
     "review": "line distance status depth note time",
     "images": "line name png",
     "panels": "line name distance left_edge right_edge top_edge bottom_edge png",
@@ -57,6 +65,8 @@ def surveymap(
     crs: str | None = None,
     images: Mapping[tuple[str, str], bytes] | None = None,
     panels: Table | None = None,
+    avo: Table | None = None,
+    curves: Table | None = None,
     provenance: Mapping[str, str] | None = None,
 ) -> None:
     """Write a styled GeoPackage, with mis-ties, residuals at boreholes and, where the lines allow, contours.
@@ -69,6 +79,7 @@ def surveymap(
     crs : of the coordinates; without it the file says undefined
     images : PNG files by line and name
     panels : rows for the GeoPackage's table of that name: sections and spectra
+    avo, curves : the two tables of `avoclass`
     provenance : further text to record, by key
     """
     require_columns(watertable, "watertable", "line", "distance", "depth", "interpretation")
@@ -96,6 +107,8 @@ def surveymap(
     pictures["png"] = np.array(list((images or {}).values()), object)
     for name, table in (("picks", picks), ("review", applied), ("images", pictures), ("panels", panels or {})):
         layers[name] = Layer(_columns(name, table))
+    for name, measured in (("avo", avo), ("avo_curves", curves)):
+        layers[name] = Layer(_columns(name, of_lines(measured, lines, name)))
     record = {"format_version": str(FORMAT_VERSION), "velan_version": __version__, **(provenance or {})}
     layers["provenance"] = Layer({"key": np.array(list(record)), "value": np.array(list(record.values()), object)})
     undefined = UNDEFINED_GEOGRAPHIC if next(iter(lines.values())).geographic else UNDEFINED_CARTESIAN

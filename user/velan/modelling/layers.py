@@ -65,10 +65,17 @@ class Layers:
         """Times from one boundary, traced through the layers as they are under the midpoint."""
         heights = 2 * self.thicknesses((sources + receivers) / 2)[:, : boundary + 1]
         speeds, offsets = self.velocities[: boundary + 1], np.abs(receivers[:, 0] - sources[:, 0])
-        low, high = np.zeros(len(offsets)), np.full(len(offsets), 1 / speeds.max())
-        for _ in range(40):
-            slowness = (low + high) / 2
-            cosines = np.sqrt(1 - np.outer(slowness, speeds) ** 2)
-            is_short = slowness * np.sum(heights * speeds / cosines, axis=1) < offsets
-            low, high = np.where(is_short, slowness, low), np.where(is_short, high, slowness)
-        return slowness * offsets + np.sum(heights * cosines / speeds, axis=1)
+        slowness = reflected_slowness(heights, speeds, offsets)
+        return slowness * offsets + np.sum(heights * np.sqrt(1 - np.outer(slowness, speeds) ** 2) / speeds, axis=1)
+
+
+def reflected_slowness(heights: Array, speeds: Array, offsets: Array) -> Array:
+    """Of the rays that cover these offsets. `heights` are rays × layers, down and up together."""
+    low, high = np.zeros(len(offsets)), np.ones(len(offsets)) / speeds.max(axis=-1)
+    for _ in range(40):
+        slowness = (low + high) / 2
+        is_short = (
+            slowness * np.sum(heights * speeds / np.sqrt(1 - (slowness[:, None] * speeds) ** 2), axis=1) < offsets
+        )
+        low, high = np.where(is_short, slowness, low), np.where(is_short, high, slowness)
+    return slowness

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from velan.arrays import Array, Table, numbers, row_count, select_rows
 from velan.hydro.summary import is_water_like
 from velan.mapping.styles import DEPTH_COLOURS, depth_classes
-from velan.plot.style import GREY, INK, PICK, WATER, legend_below, new_figure
+from velan.plot.style import GREY, INK, PICK, ROCK, WATER, legend_below, new_figure
 from velan.survey.crs import stated_points
 
 FILLS = ("#f6ecd6", "#e6d8b8", "#d0c3a6", "#b5aa94")
@@ -101,7 +101,7 @@ def _mark_water(panel: Axes, table: Table, ground: Array) -> None:
             table["distance"],
             levels - reach,
             levels + reach,
-            color=WATER,
+            color=WATER if standing.any() else GREY,
             alpha=0.2,
             linewidth=0,
             label="with reflection, two deviations",
@@ -123,10 +123,13 @@ def _mark_water(panel: Axes, table: Table, ground: Array) -> None:
                 markeredgewidth=0.8,
                 label=label,
             )
-    if np.any(rows := ~standing & np.isfinite(levels)):
-        panel.plot(
-            table["distance"][rows], levels[rows], "x", color=PICK, markersize=size, label="rejected or contradicted"
-        )
+    is_rock = table["interpretation"] == "rock"
+    for kind, marker, colour, label in (
+        (is_rock, "s", ROCK, "rock"),
+        (~is_rock, "x", PICK, "rejected or contradicted"),
+    ):
+        if np.any(rows := kind & ~standing & np.isfinite(levels)):
+            panel.plot(table["distance"][rows], levels[rows], marker, color=colour, markersize=size, label=label)
 
 
 def plot_map(table: Table, boreholes: Table | None) -> Figure:
@@ -164,7 +167,7 @@ def plot_map(table: Table, boreholes: Table | None) -> Figure:
     if np.any(rows := standing & (kinds == "water")):
         panel.scatter(points[rows, 0], points[rows, 1], 4 * size, "#a9d3ec", linewidths=0, label="confirmed as water")
     for rows, label, marker, face, edge in (
-        (~standing & ~rejected & (kinds == "rock"), "rock", "s", "#8c6d4f", "white"),
+        (~standing & ~rejected & (kinds == "rock"), "rock", "s", ROCK, "white"),
         (~standing & ~rejected & (kinds != "rock"), "unknown", "o", "white", GREY),
         (rejected, "rejected", "X", PICK, "white"),
     ):

@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from velan.arrays import Array, Axis, Table, as_traces, require_columns, row_count
+from velan.avo.classes import split_gathers
 from velan.diagnostics import VelanError, require_choice
-from velan.plot import ground, records, spectra, stacks, times
+from velan.plot import avo, ground, records, spectra, stacks, times
 from velan.plot.style import styled
 from velan.survey.sort import offsets_of, shots_of
 
@@ -24,6 +25,8 @@ TABLE_OF = {
     "section": "refractor",
     "map": "watertable",
     "plan": "curves",
+    "avo": "amplitudes",
+    "crossplot": "avo",
 }
 AXES_NEEDED = {"records": 1, "stages": 1} | dict.fromkeys((*DISPLAYS, "stack", "fold"), 2)
 KINDS = (*AXES_NEEDED, *TABLE_OF)
@@ -57,6 +60,8 @@ def velanplot(
     traveltimes                       the picks table, modelled or not
     plusminus, section                the refractor table                     watertable
     map                               the watertable table                    boreholes
+    avo                               the curves of `avoclass`                gathers
+    crossplot                         the classes of `avoclass`
 
     Parameters
     ----------
@@ -74,6 +79,8 @@ def velanplot(
     with styled():
         if isinstance(data, dict) and kind == "stages":
             figure = _plot_stages(data, axes[0], geometry, gathers)
+        elif isinstance(data, dict) and kind == "avo":
+            figure = _plot_avo(data, gathers)
         elif isinstance(data, dict):
             figure = _plot_table(kind, data, watertable, boreholes)
         elif kind == "records":
@@ -129,10 +136,21 @@ def _plot_stages(stages: Table, time: Axis, geometry: Table | None, gathers: Seq
     return stacks.plot_stages({name: each[rows] for name, each in stages.items()}, time, offsets_of(geometry)[rows])
 
 
+def _plot_avo(curves: Table, gathers: Sequence[int] | None) -> "Figure":
+    require_columns(curves, "amplitudes", "amplitude", "angle" if "angle" in curves else "offset")
+    every = split_gathers(curves)
+    if not gathers:  # the ends of a line see few offsets
+        most = max(map(row_count, every), default=0)
+        every = [each for each in every if row_count(each) >= 0.8 * most]
+    return avo.plot_curves([every[row] for row in _chosen(gathers, len(every), avo.MOST_CURVES)] if every else [])
+
+
 def _plot_table(kind: str, table: Table, watertable: Table | None, boreholes: Table | None) -> "Figure":
     from velan.formats.schemas import SCHEMAS
 
     require_columns(table, TABLE_OF[kind], *SCHEMAS[TABLE_OF[kind]].needs[0])
+    if kind == "crossplot":
+        return avo.plot_crossplot(table)
     if not row_count(table):
         raise VelanError(f"the {TABLE_OF[kind]} table has no rows; check the step that made it")
     if kind == "section":

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 LAYER_COLOURS = ("#e69f00", "#009e73", "#0072b2", "#cc79a7")
-INK, GREY, WATER, PICK = "#222222", "#8a8a8a", "#0072b2", "#d55e00"
+INK, GREY, WATER, ROCK, PICK = "#222222", "#8a8a8a", "#0072b2", "#a5692a", "#d55e00"
 WIDTH = 7.0  # inches: the text of an A4 page
 
 SETTINGS = {

@@ -28,13 +28,13 @@ class Job:
         self.closing_words = ""  # printed last, after the warnings
         self._cleanup = cleanup
         self._named_outputs = cleanup.enter_context(ExitStack())
-        self._history = Header()
+        self.history = Header()
         self._shown = time.monotonic()
 
     def open_rsf(self, path: Path | None = None) -> rsf.Reader:
         reader = rsf.Reader(*self._input(path), self._cleanup)
         if path is None:
-            self._history = reader.header
+            self.history = reader.header
         return reader
 
     def read_traces(self) -> tuple[Array, Axis]:
@@ -68,7 +68,7 @@ class Job:
         else:
             data_path = stated or (rsf.data_path_for(header, self.keys.get("datapath")) if header else None)
         return (self._named_outputs if path else self._cleanup).enter_context(
-            rsf.writing(stream, data_path, axes, kind, keys, self._history, self.name)
+            rsf.writing(stream, data_path, axes, kind, keys, self.history, self.name)
         )
 
     def write_table(self, table: Table, path: Path | None = None) -> None:

@@ -157,8 +157,5 @@ def _places(along: Array, statics: Table | None, stations: Table | None) -> Tabl
         line = line_from(stations)
         if line.is_levelled:
             columns["elevation"] = line.elevation_at(along).round(3)
-        if line.is_mapped:
-            columns |= dict(
-                zip(line.coordinate_names, line.points_at(along).T.round(8 if line.geographic else 3), strict=True)
-            )
+        columns |= line.coordinates_at(along)
     return columns

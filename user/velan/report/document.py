@@ -34,6 +34,14 @@ CAPTIONS = {
     "traveltimes": (
         "First breaks, coloured by the layer that they are assigned to, with the times that the layers predict."
     ),
+    "avo": (
+        "The reflection against angle, with the best curve that a water table and that rock can give. "
+        "Water raises vp and leaves vs alone, so its reflection stays strong past the critical angle."
+    ),
+    "crossplot": (
+        "Intercept and gradient of each supergather: a shallow water table is class IV+. They need the near offsets, "
+        "which ground roll often hides, so the verdict rests on the whole curve."
+    ),
     "depth-section": "The stacked reflection section against depth below the ground, with the picked reflectors.",
     "stack": "The stacked reflection section against time from the datum. Only a picked event has passed the checks.",
     "fold": "The number of traces in the stack. Trust the section least where it is low.",
@@ -133,6 +141,7 @@ def _stations(table: Table) -> list[list[str]]:
         ("Deviation (m)", "depth_error", 1),
         ("Level (m)", "water_elevation", 1),
         ("Velocity (m/s)", "velocity_below", 0),
+        ("Porosity", "porosity", 2),
     ):
         columns[heading] = numbers(table, name), places
     cells = [

@@ -50,8 +50,9 @@ Depths are below the ground, and ± is one standard deviation. It covers the pic
 rival layering named above. It does not cover a layer too thin or too slow to arrive first, which refraction
 cannot see; the processing notes say how thick one could be.
 
-*Water* means that velocity and a borehole agree. *Possible* means seismic evidence alone. *Rock* is too fast for
-saturated sediment. *Unknown* means that the evidence is lacking or conflicts.
+*Water* means that the velocity suits saturated ground and that AVO, S waves or a borehole agree. *Possible* means
+velocity alone. *Rock* is too fast for saturated sediment, or raises the S velocity too. *Unknown* means that the
+evidence is lacking or conflicts. Only a borehole can tell an aquifer from wet clay. Porosity is a rough guide.
 
 #for item in leading.slice(calc.min(1, leading.len())) [
   = Map

@@ -33,6 +33,7 @@ MADE: tuple[str, ...] = (
     *RESULTS,
 )
 MADE += ("raw.rsf", "stack.rsf", "velocity.rsf", "edited.csv", "statics.csv", "events.csv", "horizon.csv")
+MADE += ("amplitudes.csv", "avo.csv", "avo-curves.csv", "shear-refractor.csv")
 
 
 @program(
@@ -51,6 +52,7 @@ def main(
     spread: Annotated[Path | None, About("table of positions and delays that override the headers")] = None,
     delay: Annotated[float | None, About("time of the first sample in s; by default from the headers")] = None,
     boreholes: Annotated[Path | None, About("table of measured water depths")] = None,
+    shear: Annotated[Path | None, About("first breaks of an S-wave line with the same distances")] = None,
     crs: Annotated[str | None, About("coordinate system of the map, such as EPSG:27700")] = None,
     line: Annotated[str | None, About("name of the line; by default that of DIR")] = None,
     demultiple: Annotated[bool, About("whether to take the soil's ringing out of the reflection stack")] = False,
@@ -66,7 +68,7 @@ def main(
     if folder.exists() and not folder.is_dir():
         raise VelanError(f"{folder} is a file; name a folder for the results, and give records as refraction=")
     named = {"refraction": refraction, "reflection": reflection, "picks": picks, "stations": stations}
-    named |= {"spread": spread, "boreholes": boreholes}
+    named |= {"spread": spread, "boreholes": boreholes, "shear": shear}
     inputs = {name: path for name, path in named.items() if path}
     if inputs or crs or line or demultiple or delay is not None or not (folder / "SConstruct").exists():
         _check(inputs, delay, crs)

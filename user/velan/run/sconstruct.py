@@ -41,13 +41,14 @@ def compose(
     logs = ["shots"] * has_records + ["picks"] * (has_records and not has_picks) + ["refractor"] * has_refraction
     parts += [templates.RECORDS] * has_records
     parts += [templates.OWN_PICKS] if has_picks else [templates.AUTOMATIC_PICKS] * has_records
-    parts += [templates.REFLECTION] * bool(settings) + [templates.WATER]
+    parts += [templates.REFLECTION] * bool(settings) + [templates.SHEAR] * ("shear" in given) + [templates.WATER]
     if settings:
         parts.append(templates.REFLECTION_FIGURES)
-        figures += ["depth-section", "stack", "fold", "semblance", "stages"]
+        figures += ["depth-section", "avo", "crossplot", "stack", "fold", "semblance", "stages"]
         images += ["depth-section", "stack", "semblance"]
         logs += [own + name for name in ("shots", "edited", "picks", "refractor")]
-        logs += ["statics", "velocity", *["stack"] * demultiple, "horizon", "reflector"]
+        logs += ["statics", "velocity", *["stack"] * demultiple, "horizon", "reflector", "amplitudes", "avo"]
+    logs += ["shear-refractor"] * ("shear" in given)
     for is_drawn, name, template in (
         (True, "traveltimes", ""),
         (has_records or not has_refraction, "records", templates.RECORDS_FIGURE),
@@ -62,6 +63,9 @@ def compose(
     panels = {"spectra": "spectra.rsf"} if has_records else {}
     if settings:
         panels |= {"section": "depth-section.rsf", "semblance": "semblance.rsf", "stations": "edited.csv"}
+        panels |= {"avo": "avo.csv", "curves": "avo-curves.csv"}
+    evidence = {"reflector": "reflector.csv", "avo": "avo.csv"} if settings else {}
+    evidence |= {"shear": "shear-refractor.csv"} if "shear" in given else {}
     values = {
         "panel_files": ",\n      " * bool(panels) + ", ".join(f'"{file}"' for file in panels.values()),
         "panels": '\n     "' + "".join(f"{key}={file} " for key, file in panels.items()) + '"' if panels else "",
@@ -73,8 +77,9 @@ def compose(
         "ground": " stations=${SOURCES[0]}" if has_records else option("stations"),
         "places": "picks.csv" if only_picks else "geometry.csv",
         "stations": "{stations}" if only_picks and "stations" in given else "${SOURCES[1]}",
-        "reflector_file": " reflector.csv" * bool(settings),
-        "reflector": " reflector=${SOURCES[2]}" * bool(settings),
+        "evidence_files": "".join(f" {file}" for file in evidence.values()),
+        "evidence": "".join(f" {key}=${{SOURCES[{place}]}}" for place, key in enumerate(evidence, 2))
+        + (' "\n     "' if evidence else " "),
         "boreholes": option("boreholes"),
         "crs": option("crs"),
         "modelled": "picks.csv" if has_picks else "modelled.csv",

@@ -90,6 +90,17 @@ Flow("horizon.csv horizon.log", "stack events.csv", "horizonpick guide=${SOURCES
 Flow("reflector.csv depth-section reflector.log", "horizon.csv statics.csv edited.csv stack",
      "dixdepth statics=${SOURCES[1]} stations=${SOURCES[2]} stack=${SOURCES[3]} "
      "section=${TARGETS[1]} log=${TARGETS[2]}")
+
+# Water or rock, from the reflection's amplitude and phase before any gain
+Flow("amplitudes.csv amplitudes.log", "band-passed edited.csv reflector.csv statics.csv",
+     "avoextract geometry=${SOURCES[1]} horizon=${SOURCES[2]} statics=${SOURCES[3]} log=${TARGETS[1]}")
+Flow("avo.csv avo-curves.csv avo.log", "amplitudes.csv refractor.csv",
+     "avoclass refractor=${SOURCES[1]} curves=${TARGETS[1]} log=${TARGETS[2]}")
+"""
+
+SHEAR = """
+# Layers from the S-wave picks. A water table is not among them
+Flow("shear-refractor.csv shear-refractor.log", None, "plusminus < {shear} log=${TARGETS[1]}", stdin=0)
 """
 
 DEMULTIPLE = """
@@ -102,8 +113,8 @@ AIR = """
 
 WATER = """
 # The water table
-Flow("watertable.csv watertable.log", "refractor.csv <<places>><<reflector_file>>",
-     "watertable stations=<<stations>><<reflector>> line={line}<<boreholes>><<crs>> review={review} "
+Flow("watertable.csv watertable.log", "refractor.csv <<places>><<evidence_files>>",
+     "watertable stations=<<stations>><<evidence>>line={line}<<boreholes>><<crs>> review={review} "
      "log=${TARGETS[1]}")
 
 # Figures, in Fig/
@@ -136,6 +147,8 @@ Result("semblance Fig/semblance.png", "semblance events.csv",
 Result("stack Fig/stack.png", "stack horizon.csv", "velanplot kind=stack horizon=${SOURCES[1]} png=${TARGETS[1]}")
 Result("depth-section Fig/depth-section.png", "depth-section reflector.csv",
        "velanplot kind=stack horizon=${SOURCES[1]} png=${TARGETS[1]}")
+Result("avo", "avo-curves.csv", "velanplot kind=avo")
+Result("crossplot", "avo.csv", "velanplot kind=crossplot")
 """
 
 RESULTS = """

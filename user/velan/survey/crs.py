@@ -7,7 +7,7 @@ import numpy as np
 from velan.arrays import Array, Table, numbers
 from velan.diagnostics import VelanError, warn
 from velan.survey.plan import looks_geographic
-from velan.survey.stations import GEOGRAPHIC, PROJECTED
+from velan.survey.stations import GEOGRAPHIC, PROJECTED, Line
 
 if TYPE_CHECKING:
     from pyproj import CRS
@@ -37,6 +37,17 @@ def stated_points(table: Table) -> tuple[Array, bool]:
         return points, looks_geographic(points)
     points = np.column_stack([numbers(table, name) for name in GEOGRAPHIC])
     return points, not np.isnan(points).all()
+
+
+def counted_along(line: Line | None, table: Table) -> Table:
+    """A reflector's table with that line's distances. Two surveys may count from different ends; the map agrees."""
+    points, geographic = stated_points(table)
+    if not (line and line.is_mapped and line.geographic == geographic and points.size and np.isfinite(points).all()):
+        return table
+    along, aside = line.distance_of(points)
+    if aside.max() > max(np.median(numbers(table, "depth")), 10):
+        warn(f"the reflector lies about {round(aside.max(), -1):.0f} m to one side of the stations; check its line")
+    return table | {"distance": along.round(2)}
 
 
 def to_crs(points: Array, geographic: bool, crs: "CRS | None", owner: str) -> Array:

@@ -54,6 +54,11 @@ class Line:
             result[beyond] += np.outer(distances[beyond] - along[end], slope)
         return result
 
+    def coordinates_at(self, distances: Array) -> Table:
+        """As columns; none if the line is not mapped."""
+        points = self.points_at(distances).T.round(8 if self.geographic else 3)
+        return dict(zip(self.coordinate_names, points, strict=True)) if self.is_mapped else {}
+
     def distance_of(self, points: Array) -> tuple[Array, Array]:
         """The distance along the line, and from it, of points in the line's own coordinates."""
         known = np.isfinite(self.points).all(axis=1)

@@ -1,0 +1,50 @@
+from typing import Annotated, Literal
+
+from velan.avo.rocks import QUARTZ_MODULUS, rockphys
+from velan.program.frame import program
+from velan.program.job import Job
+from velan.program.parameters import About
+
+
+@program(
+    "sfrockphys",
+    "key=values > rock.csv",
+    "sfrockphys dry=830 wet=2040\nsfrockphys porosity=0.1,0.2,0.3 > sandstone.csv\n"
+    "sfrockphys model=gassmann dry=840 vs=470 porosity=0.32\nsfrockphys vp=2050 vs=420 head=1.5",
+)
+def main(
+    job: Job,
+    *,
+    porosity: Annotated[list[float] | None, About("porosity, as a fraction")] = None,
+    dry: Annotated[list[float] | None, About("P velocity of the dry rock")] = None,
+    wet: Annotated[list[float] | None, About("P velocity of the saturated rock")] = None,
+    vp: Annotated[list[float] | None, About("P velocity, for Poisson's ratio")] = None,
+    vs: Annotated[list[float] | None, About("S velocity, for Poisson's ratio; for gassmann, of the dry rock")] = None,
+    head: Annotated[list[float] | None, About("height of the water table above sea level")] = None,
+    model: Annotated[Literal["timeaverage", "gassmann"], About("how water changes the rock")] = "timeaverage",
+    matrix: Annotated[float | None, About("velocity of the matrix; by default 2500", above=0)] = None,
+    density: Annotated[
+        float | None, About("density of the grains; by default 1850, or 2650 for gassmann", above=0)
+    ] = None,
+    modulus: Annotated[float, About("bulk modulus of the grains in Pa, for gassmann", above=0)] = QUARTZ_MODULUS,
+) -> None:
+    """Work out porosity, velocities, Poisson's ratio or the depth of salt water.
+
+    Porosity gives the dry and wet velocities and the water table's reflection coefficient, and either or both
+    velocities give the porosity. The time average is crude for dry rock; gassmann also needs its vs. On a
+    coast, head= gives the depth of salt water below sea level, 40 times as much.
+    """
+    job.write_table(
+        rockphys(
+            porosity=porosity,
+            dry=dry,
+            wet=wet,
+            vp=vp,
+            vs=vs,
+            head=head,
+            model=model,
+            matrix=matrix,
+            density=density,
+            modulus=modulus,
+        )
+    )

@@ -1,0 +1,1 @@
+"""Amplitude against offset: what a reflection says of the ground under it."""

@@ -1,0 +1,43 @@
+"""Rays to a horizon and back, through the layers as they are under each midpoint."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from velan.arrays import Array, Table, numbers, select_rows
+from velan.modelling.layers import reflected_slowness
+
+
+class Rays(NamedTuple):
+    """`gain` is the amplitude over that at zero offset, had the boundary reflected all angles alike."""
+
+    time: Array
+    angle: Array
+    gain: Array
+
+
+def along(horizon: Table, name: str, places: Array) -> Array:
+    horizon = select_rows(horizon, np.argsort(horizon["distance"]))
+    return np.interp(places, horizon["distance"], numbers(horizon, name))
+
+
+def trace_rays(horizons: list[Table], statics: Table | None, midpoints: Array, offsets: Array, source: str) -> Rays:
+    """To the last of the horizons. Times are on the clock of its own, which statics may have shifted."""
+    bottoms, speeds = ([along(each, name, midpoints) for each in horizons] for name in ("depth", "velocity_above"))
+    if statics is not None and np.all(numbers(statics, "weathering_depth") > 0):
+        bottoms.insert(0, np.minimum(along(statics, "weathering_depth", midpoints), 0.7 * bottoms[0]))
+        speeds.insert(0, along(statics, "weathering_velocity", midpoints))
+    heights, velocities = 2 * np.diff(np.transpose(bottoms), prepend=0).clip(1e-3), np.transpose(speeds)
+    slowness = reflected_slowness(heights, velocities, offsets)
+    cosines = np.sqrt(1 - (slowness[:, None] * velocities) ** 2)
+    moveout = slowness * offsets + np.sum(heights * (cosines - 1) / velocities, axis=1)
+    shares = heights * velocities / np.sum(heights * velocities, axis=1, keepdims=True)
+    spreading = cosines[:, -1] * np.sqrt(np.sum(shares / cosines**3, axis=1))
+    if source == "point":
+        spreading *= np.sqrt(np.sum(shares / cosines, axis=1))
+    # A vertical blow and a vertical geophone each lose a cosine, and each boundary passes less of a slanting wave.
+    crossed = velocities[:, :-1] * cosines[:, 1:] + velocities[:, 1:] * cosines[:, :-1]
+    passing = np.prod((velocities[:, :-1] + velocities[:, 1:]) * cosines[:, 1:] / crossed, axis=1)
+    emergence = (cosines[:, 0] * passing) ** 2
+    times = along(horizons[-1], "time", midpoints) + moveout
+    return Rays(times, np.degrees(np.arccos(cosines[:, -1])), emergence / spreading)
