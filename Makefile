@@ -23,6 +23,7 @@ benchmark: .venv/installed
 	$(BIN)/python tests/benchmarks/probe.py
 	$(BIN)/python tests/benchmarks/review.py
 	$(BIN)/python tests/benchmarks/cepstrum.py
+	$(BIN)/python tests/benchmarks/avo.py
 
 reference: .venv/installed
 	$(BIN)/velan --reference > docs/programs.md

@@ -46,7 +46,7 @@ def crossplot(painter: QPainter, area: QRectF, line: Line, index: int, rows: lis
     high = max(high, wide)
     chart = Chart(painter, Scale(frame_in(area), -wide, wide, -high, high))
     chart.curve([(-wide, 0), (wide, 0)], GREY, 0.6)
-    chart.curve([(0, -high), (0, high)], GREY, 0.6)
+    chart.curve([(0, -0.75 * high), (0, high)], GREY, 0.6)
     chart.curve([(-wide, wide), (wide, -wide)], GREY, 0.8, DASHED)
     for name, x, y in (("I", 1, -1), ("II", 0, -1), ("III", -1, -1), ("IV", -1, 1), ("IV+", 1, 1)):
         chart.words(chart.scale.point(0.85 * wide * x, 0.88 * high * y), name, halo=True)

@@ -149,11 +149,15 @@ def check_inspector_shows_the_evidence(user):
     row = next(row for row in rows("run/watertable.csv") if row["distance"] == "100")
     assert user.inspector.headline.text().endswith(f"{float(row['depth']):.1f} ± {float(row['depth_error']):.1f} m")
     assert row["evidence"][1:] in user.inspector.details.text()
-    for tab, words in enumerate(("first breaks were picked here, which the layers", "midpoint at 99 m")):
+    captions = "first breaks were picked here, which the layers", "midpoint at 99 m", "best curves", "Class I"
+    for tab, words in enumerate(captions):
         user.inspector.pictures.setCurrentIndex(tab)
         user.picture(f"inspector{tab}")
         assert words in user.inspector.pictures.currentWidget().caption
     user.click(user.on_profile(20))
+    assert "No reflection was measured" in user.inspector.pictures.currentWidget().caption
+    user.inspector.pictures.setCurrentIndex(1)
+    user.wait()
     assert "shot at 23 m" in user.inspector.pictures.currentWidget().caption
     section = user.view.profile.section
     assert close((section["left_edge"], section["right_edge"]), (70, 141), 1)

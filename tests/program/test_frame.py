@@ -32,6 +32,8 @@ READERS = [
     "sfvelfield spectra=bad",
     "sfhorizonpick",
     "sfdixdepth velocity=800",
+    "sfavoextract time=1 velocity=800",
+    "sfavoclass",
     "sfcohprobe time=1 velocity=1",
 ]
 

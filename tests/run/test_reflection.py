@@ -26,10 +26,13 @@ def test_full_wave_lines(data, shell, name):
     assert np.sqrt(np.mean(errors[rows] ** 2)) <= 1
     assert np.mean(np.abs(errors[rows]) < 2 * water["depth_error"][rows]) >= 0.85
     assert water["depth_error"][rows].max() < 1
-    assert set(water["interpretation"][rows]) == {"possible"}
+    assert np.mean(water["interpretation"][rows] == name) >= 0.8
+    assert {"water", "rock"} & {*water["interpretation"], *velan.read_table("a/avo.csv")["verdict"]} == {name}
+    np.testing.assert_allclose(water["porosity"][water["interpretation"] == "water"], 0.32, atol=0.04)
     text = " ".join(page.extract_text() for page in pypdf.PdfReader("a/report.pdf").pages)
     assert all(
-        words in text for words in ("fan-filtered", "Fold", "Trimmed semblance", "against depth", "against time")
+        words in text
+        for words in ("fan-filtered", "Fold", "Trimmed semblance", "against depth", "against time", "best rock")
     )
 
 

@@ -7,14 +7,14 @@ import numpy as np
 
 from velan.arrays import Array
 from velan.avo.coefficients import Rock, poisson_ratio, zoeppritz
-from velan.avo.rocks import FASTEST, SLOWEST
+from velan.avo.rocks import FASTEST, RISE, SATURATED_RATIO, SLOWEST
 from velan.avo.wavefront import plane_wave_weights
 
 # The ground below: the same but saturated; rock; saturated and stiffer, as gravel or clay; and merely different.
 KINDS = ("water", "rock", "stiffer", "alike")
 PRIORS = np.array([0.42, 0.42, 0.08, 0.08])
 DRAWS = 700
-DRY_RATIOS, ROCK_RATIOS, FASTEST_ROCK = (1.5, 2.3), (1.55, 2.9), 5500.0
+DRY_RATIOS, ROCK_RATIOS, FASTEST_ROCK = (1.5, 2.3), (1.55, SATURATED_RATIO), 5500.0
 # No ground is two plain layers. The model's error as a share of the amplitude, and the degrees over which it lasts.
 FLAW, FLAW_ANGLE, ROUGHNESS = 0.08, 7.0, 0.04
 # With fewer cycles than this down and back, the first arrivals and the soil's ringing crowd in on the reflection.
@@ -54,7 +54,8 @@ def weigh(curve: Curve, source: str) -> Fit:
     upper, lower, priors = _draws(curve.above, curve.below)
     radians, has_phase = np.radians(curve.angles), np.iscomplexobj(curve.values)
     spread = np.sqrt(3) * min(curve.bandwidth, 0.45)  # three frequencies stand for a Gaussian band
-    sines, weights = plane_wave_weights(radians, curve.cycles * (1 + spread * np.arange(-1, 2)), (1, 4, 1), source, 2)
+    cycles = curve.cycles * (1 + spread * np.arange(-1, 2))
+    sines, weights = plane_wave_weights(radians, cycles, (1, 4, 1), source, directivity=2, order=8)
     top, bottom = (Rock(*(each[:, None].astype("f4") for each in rock)) for rock in (upper, lower))
     models = zoeppritz(top, bottom, sines.astype("c8")) @ weights.astype("c8")
     models = models if has_phase else np.abs(models)
@@ -115,9 +116,9 @@ def _draws(above: float, below: float) -> tuple[Rock, Rock, Array]:
         priors[[0, 2]] *= above < SLOWEST
         priors[3] += 1e-9
     shears = [
-        vs * between(shear, 0.8, 1.1),
+        vs * between(shear**1.5, 0.8, RISE),
         speeds[1] / between(shear**1.7, *ROCK_RATIOS),
-        between(shear, 1.1 * vs, np.maximum(speeds[2] / ROCK_RATIOS[1], 1.1 * vs)),
+        between(shear, RISE * vs, np.maximum(speeds[2] / SATURATED_RATIO, RISE * vs)),
         speeds[3] / between(shear, *DRY_RATIOS),
     ]
     densities = [between(weight, *each) for each in ((1.08, 1.3), (1.1, 1.7), (1.1, 1.5), (0.9, 1.2))]

@@ -10,6 +10,8 @@ from velan.diagnostics import VelanError, require_choice
 WATER, WATER_DENSITY, AIR = 1480.0, 1000.0, 350.0
 # Saturated ground is hardly slower than water itself; porous sandstone reaches the upper figure.
 SLOWEST, FASTEST = 1400.0, 2800.0
+# A smaller rise of vs is a harder bed of the same ground. Past this vp over vs, any ground is saturated.
+RISE, SATURATED_RATIO = 1.3, 2.9
 MATRIX, MATRIX_DENSITY = 2500.0, 1850.0
 QUARTZ_MODULUS, QUARTZ_DENSITY = 36.6e9, 2650.0
 # Sea water is a fortieth heavier than fresh (Ghyben and Herzberg).

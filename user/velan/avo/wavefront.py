@@ -18,12 +18,13 @@ MOST_WEIGHTS = 30_000_000
 
 
 def plane_wave_weights(
-    angles: Array, cycles: Sequence[float], shares: Sequence[float], source: str, directivity: int = 0
+    angles: Array, cycles: Sequence[float], shares: Sequence[float], source: str, directivity: int = 0, order: int = 12
 ) -> tuple[Array, Array]:
     """Sines, and weights of sines × angles: the coefficients at those sines, times these, are the reflections.
 
     `cycles` are frequencies times the vertical two-way time, which are mixed in `shares`. Each reflection is counted
     against that from a perfect mirror. Source and geophone together favour each wave by its cosine to `directivity`.
+    An `order` of 8 is good to about 0.003 at a shallow reflector, and 12 to 0.0003 at any.
     """
     from scipy.special import jv
 
@@ -31,11 +32,11 @@ def plane_wave_weights(
     # The path runs this far above the real axis, which rounds the branch points and costs little in growth.
     lift = min(1 / (phases.max() * max(tangents.max(), 0.5)), 0.05)
     panels = int(np.hypot(1, FADED / phases.min()) / (4 * lift)) + 1
-    if 8 * panels * len(angles) > MOST_WEIGHTS:
+    if order * panels * len(angles) > MOST_WEIGHTS:
         raise VelanError(
             "the path is too many wavelengths long to sum; give smaller or fewer angles, or use method=zoeppritz"
         )
-    nodes, spans = np.polynomial.legendre.leggauss(8)
+    nodes, spans = np.polynomial.legendre.leggauss(order)
     along = 4 * lift * (np.arange(panels)[:, None] + (nodes + 1) / 2).ravel()
     rise = np.tanh(along / (2 * lift))
     sines, steps = along + 1j * lift * rise, np.tile(spans, panels) * (1 + 0.5j * (1 - rise**2))

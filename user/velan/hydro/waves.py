@@ -3,13 +3,12 @@
 import numpy as np
 
 from velan.arrays import Array, Table, numbers, require_columns, row_count, select_rows, usual_step
+from velan.avo.rocks import RISE, SATURATED_RATIO
 from velan.diagnostics import counted, warn
 from velan.hydro.reflector import ROCK_REFLECTS, ROCK_REFRACTS
 
 # Two depths within two deviations, or this share of each other, are one boundary.
 SAME = 0.15
-# A rise of vs by less is a harder bed of the same ground. Past this vp over vs, the ground is saturated whatever it is.
-RISE, SATURATED_RATIO = 1.3, 2.9
 # An S line shows that rock is absent only if it is so many times longer than rock would need to arrive first.
 LONG_ENOUGH = 1.5
 

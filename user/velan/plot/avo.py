@@ -78,11 +78,10 @@ def plot_crossplot(classes: Table) -> Figure:
 def _draw_classes(panel: Axes, wide: float, high: float) -> None:
     ends = np.array([-1, 1])
     panel.axhline(0, color=GREY, linewidth=0.5)
-    panel.axvline(0, color=GREY, linewidth=0.5)
     panel.fill_betweenx([-high, 0, high], *np.outer(ends, [SMALL * high, 0, SMALL * high]), color="#eeeeee", zorder=0)
     panel.plot(wide * ends, BACKGROUND * wide * ends, color=GREY, linestyle="--", linewidth=0.7, label="rock on rock")
     for name, x, y in (("I", 1, -1), ("II", 0, -1), ("III", -1, -1), ("IV", -1, 1), ("IV+", 1, 1)):
-        panel.text(0.87 * wide * x, 0.9 * high * y, name, ha="center", va="center", backgroundcolor="#ffffff00")
+        panel.text(0.87 * wide * x, 0.9 * high * y, name, ha="center", va="center")
     panel.set(xlim=wide * ends, ylim=high * ends)
 
 
