@@ -1,7 +1,7 @@
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from velan.arrays import Array, Axis, Table
+from velan.arrays import Array, Axis
 from velan.diagnostics import VelanError
 from velan.program.frame import program
 from velan.program.job import Job
@@ -23,6 +23,8 @@ Kind = Literal[
     "plan",
     "avo",
     "crossplot",
+    "panels",
+    "graph",
 ]
 
 
@@ -49,6 +51,12 @@ def main(
     ] = "none",
     tmax: Annotated[float | None, About("last time to draw")] = None,
     title: Annotated[str | None, About("title")] = None,
+    names: Annotated[list[str] | None, About("a name for each FILE; by default its own")] = None,
+    columns: Annotated[int | None, About("number of columns of panels", least=1)] = None,
+    x: Annotated[str | None, About("column along a graph")] = None,
+    y: Annotated[list[str] | None, About("columns to graph, each in its own panel")] = None,
+    by: Annotated[str | None, About("column whose values part a graph's curves")] = None,
+    labels: Annotated[list[str] | None, About("labels of x and each y")] = None,
     png: Annotated[Path | None, About("file to write the figure to as well, as PNG")] = None,
 ) -> None:
     """Draw a figure, as PDF, PNG or SVG by the output's name or format=.
@@ -56,19 +64,31 @@ def main(
     The input is traces for records; a spectrum for peaklog, contours, track and curves; the picks table
     for traveltimes; the refractor table for plusminus and section; and the watertable table for map.
     Stack and fold draw a section, and plan the curves of sfsurveyplan. Stages draws one shot from each FILE.
-    Avo draws the curves= of sfavoclass, and crossplot its output.
+    Avo draws the curves= of sfavoclass, and crossplot its output. Panels draws any RSF FILEs side by side, and graph
+    any tables.
     """
-    from velan.plot.kinds import TABLE_OF, rendered, velanplot
+    from velan.plot.kinds import BY_NAME, TABLE_OF, rendered, velanplot
 
     form = job.figure_format()
-    if job.files and kind != "stages":
+    if job.files and kind not in BY_NAME:
         raise VelanError(f"{job.files[0]} is not key=value; give the input with < file")
-    data: Table | Array
+    if names and len(set(names)) != len(job.files):
+        raise VelanError(f"names= does not fit the files; give {len(job.files)} different ones, with commas between")
+    stems = [Path(file).stem for file in job.files]
+    paths = dict(
+        zip(names or (stems if len(set(stems)) == len(stems) else job.files), map(Path, job.files), strict=False)
+    )
+    data: dict[str, Any] | Array
     axes: list[Axis] = []
     if kind in TABLE_OF:
         data = job.read_table(TABLE_OF[kind])
+    elif kind == "graph":
+        data = {name: job.read_table(None, path) for name, path in paths.items()} or job.read_table(None)
+    elif kind == "panels":
+        readers = {name: job.open_rsf(path) for name, path in paths.items()} or {"": job.open_rsf()}
+        data = {name: (reader.read_all(), reader.header.axes) for name, reader in readers.items()}
     elif kind == "stages":
-        readers = {Path(name).stem: job.open_rsf(Path(name)) for name in job.files}
+        readers = {name: job.open_rsf(path) for name, path in paths.items()}
         data = {name: reader.read_all() for name, reader in readers.items()}
         axes = [reader.time_axis() for reader in readers.values()][:1]
     else:
@@ -88,6 +108,11 @@ def main(
         threshold=threshold,
         tmax=tmax,
         title=title,
+        columns=columns,
+        x=x,
+        y=y or (),
+        by=by,
+        labels=labels or (),
     )
     content = rendered(figure, form)
     if png:

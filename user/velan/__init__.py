@@ -58,7 +58,12 @@ __all__ = list(_HOMES)
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'velan' has no attribute {name!r}")
-    return getattr(importlib.import_module(f"velan.{_HOMES[name]}"), name)
+    found = getattr(importlib.import_module(f"velan.{_HOMES[name]}"), name)
+    if not isinstance(found, type):
+        from velan.madagascar.files import taking_files
+
+        found = taking_files(found)
+    return globals().setdefault(name, found)
 
 
 def __dir__() -> list[str]:

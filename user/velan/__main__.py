@@ -1,37 +1,53 @@
 """The `velan` command: the main job, the list of programs, and each program by its short name."""
 
 import difflib
+import importlib
 import sys
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from velan import __version__
 from velan.program.catalogue import load_program, program_names
 
+if TYPE_CHECKING:
+    from velan.program.frame import Program
+
+COMMANDS = {
+    "run": ("run.command", "main"),
+    "install": ("madagascar.install", "install"),
+    "uninstall": ("madagascar.install", "uninstall"),
+}
+
 
 def main(words: Sequence[str] | None = None) -> int:
     name, *rest = (sys.argv[1:] if words is None else words) or ["--help"]
-    if name.removeprefix("sf") in program_names():
-        return load_program(name.removeprefix("sf"))(rest)
-    from velan.run.command import main as run
-
-    if name == "run":
-        return run(rest or ["--help"])
-    programs = [run, *map(load_program, program_names())]
+    names = [*COMMANDS, *program_names()]
+    if name.removeprefix("sf") in names:
+        return _load(name.removeprefix("sf"))(rest or ["--help"] * (name == "run"))
     if name == "--version":
         print(f"velan {__version__}")
     elif name == "--reference":
         from velan.program.selfdoc import reference_page
 
-        print(reference_page(programs))
+        print(reference_page(map(_load, names)))
     elif name in ("--help", "-h", "help"):
-        print(f"velan {__version__}: from seismic field records to a mapped water table\n\n    {run.example}\n")
-        print("\n".join(f"{program.name:14} {program.summary}" for program in programs))
+        print(
+            f"velan {__version__}: from seismic field records to a mapped water table\n\n    {_load('run').example}\n"
+        )
+        print("\n".join(f"{program.name:16} {program.summary}" for program in map(_load, names)))
         print("\nAdd --help to any of them for its parameters and an example.")
     else:
-        nearest = difflib.get_close_matches(name, ["run", *program_names()], 1, cutoff=0)[0]
+        nearest = difflib.get_close_matches(name, names, 1, cutoff=0)[0]
         print(f"velan: {name!r} is not a command; did you mean {nearest}? `velan` alone lists them", file=sys.stderr)
         return 1
     return 0
+
+
+def _load(name: str) -> "Program":
+    if name not in COMMANDS:
+        return load_program(name)
+    module, attribute = COMMANDS[name]
+    return getattr(importlib.import_module(f"velan.{module}"), attribute)
 
 
 if __name__ == "__main__":

@@ -22,6 +22,7 @@ from SCons.Script import DefaultEnvironment, Environment
 from velan import __version__
 from velan.diagnostics import VelanError
 from velan.formats.files import expand
+from velan.formats.rsf import usual_data_prefix
 from velan.program.catalogue import program_names
 
 try:
@@ -33,14 +34,31 @@ __all__ = ["Checksums", "End", "Flow", "Input", "Result", "Text"]
 
 Names = str | Sequence[str] | None
 
+
+def _own_data_prefix() -> str:
+    """With one DATAPATH for all, two flows would overwrite each other's files of the same name."""
+    prefix = usual_data_prefix()
+    if prefix in (".", "./") or os.path.exists(".datapath"):
+        return prefix
+    name = re.sub(r"[^\w.-]", "_", Path.cwd().name) + "-" + hashlib.sha256(bytes(Path.cwd())).hexdigest()[:8]
+    folder = Path(prefix if os.path.isdir(prefix) else os.path.dirname(prefix), name)
+    try:
+        folder.mkdir(exist_ok=True)
+    except OSError as error:
+        raise UserError(f"DATAPATH {prefix} cannot be used ({error.strerror}); create it, or set another") from None
+    return os.path.join(folder, "")
+
+
 if _madagascar:
     _project = _madagascar.project
 else:
     DefaultEnvironment(tools=[])  # looking for compilers takes longer than most steps
-    _project = Environment(tools=[], ENV={})
-_project["ENV"] = dict(os.environ) | dict(_project["ENV"])
+    _project = Environment(tools=[], ENV={"DATAPATH": _own_data_prefix()})
+# Steps run side by side, and their matrices are too small to gain from threads.
+_project["ENV"] = {"OPENBLAS_NUM_THREADS": "1", **os.environ, **_project["ENV"]}
 _project.PrependENVPath("PATH", sysconfig.get_path("scripts"))
 _inputs: dict[str, list[Path]] = {}
+_figures: list[str] = []
 
 
 def Flow(target: Names, source: Names, flow: str, stdout: int = 1, stdin: int = 1, **options: Any) -> Any:
@@ -53,12 +71,15 @@ def Flow(target: Names, source: Names, flow: str, stdout: int = 1, stdin: int = 
     command = re.sub(rf"(^|\||&&)\s*({ours})(?=\s|\||$)", r"\1 sf\2", flow).strip()
     targets, sources = _files(target), _files(source)
     if _madagascar:
-        nodes = _project.Flow(targets, sources, command, stdout=stdout, stdin=stdin, **options)
+        # It names the pieces of a split by adding to these, and so must add the suffix itself.
+        short = [[re.sub(r"^([^.]+)\.rsf$", r"\1", name) for name in names] for names in (targets, sources)]
+        _project.Flow(*short, command, stdout=stdout, stdin=stdin, **options)
+        nodes = _project.File(targets)
     else:
         command = " ".join(command.split()) + {1: " > $TARGET", 0: " > /dev/null"}.get(stdout, "")
         nodes = _project.Command(targets, sources, ("< $SOURCE " if stdin and sources else "") + command)
         _project.Default(nodes)
-        _project.Clean(nodes, [f"{name}@" for name in targets if name.endswith(".rsf")])
+        _project.Clean(nodes, [_data_of(name) for name in targets if name.endswith(".rsf")])
     _project.Depends(nodes, _project.Value(__version__))  # an upgrade may correct a result
     for word, files in _inputs.items():
         if re.search(rf"(^|[\s=<]){re.escape(word)}(\s|$)", flow):
@@ -72,6 +93,7 @@ def Result(target: str, source: Names, flow: str | None = None, **options: Any) 
     if _madagascar and "velanplot" not in flow:
         return _project.Result(target, source, flow, **options)
     first, *others = target.split()
+    _figures.append(f"Fig/{first}.pdf")
     return Flow([f"Fig/{first}.pdf", *others], source, flow, **options)
 
 
@@ -116,6 +138,11 @@ def Checksums(target: str) -> Any:
 def _files(names: Names) -> list[str]:
     listed = names.split() if isinstance(names, str) else names or []
     return [name if "." in name else f"{name}.rsf" for name in listed]
+
+
+def _data_of(header: str) -> str:
+    prefix = _project["ENV"]["DATAPATH"]
+    return f"{header}@" if prefix in (".", "./") else f"{prefix}{os.path.basename(header)}@"
 
 
 def _nodes(files: list[Path]) -> list[Any]:

@@ -110,6 +110,7 @@ class Writer:
     def __init__(self, stream: IO[bytes], kind: np.dtype[Any]) -> None:
         self.written = 0
         self.checksum = 0
+        self.is_rehearsal = False  # only the header is wanted
         self._stream = stream
         self._type = kind
 
@@ -146,7 +147,7 @@ def writing(
             stream.write(format_header(parent, signature, words) + END_OF_HEADER)
             writer = Writer(stream, dtype)
         yield writer
-        if writer.written != math.prod(axis.count for axis in axes):
+        if writer.written != math.prod(axis.count for axis in axes) and not writer.is_rehearsal:
             raise RuntimeError("the data written does not fill the header's axes")
     # The header comes last, so that it never describes unfinished data. SCons sees only headers: the
     # checksum makes this one change exactly when the data does.
@@ -158,8 +159,7 @@ def writing(
 def data_path_for(header: FileName, datapath: str | None = None) -> str:
     """Where a header's data belongs, by Madagascar's order of precedence."""
     header = Path(header).absolute()
-    prefix = datapath or _stated_in(Path(".datapath")) or os.environ.get("DATAPATH")
-    prefix = prefix or _stated_in(Path.home() / ".datapath") or "./"
+    prefix = datapath or usual_data_prefix()
     here = header.parent.resolve() == Path.cwd()
     if prefix in (".", "./"):
         return f"./{header.name}@" if here else f"{header}@"
@@ -169,6 +169,11 @@ def data_path_for(header: FileName, datapath: str | None = None) -> str:
     if not here and os.path.exists(path):  # it may belong to a namesake in another folder
         return f"{prefix}{zlib.crc32(bytes(header.parent)):08x}-{header.name}@"
     return path
+
+
+def usual_data_prefix() -> str:
+    stated = _stated_in(Path(".datapath")) or os.environ.get("DATAPATH")
+    return stated or _stated_in(Path.home() / ".datapath") or "./"
 
 
 def _stated_in(file: Path) -> str | None:

@@ -6,7 +6,10 @@ import numpy as np
 
 from velan.arrays import Array, Axis, Table, is_text, row_count
 from velan.diagnostics import VelanError
+from velan.formats import segy
 from velan.formats.rsf import Reader
+from velan.formats.rsfheader import Header
+from velan.survey.assemble import geometry_of
 
 # Madagascar's header programs take floats, which hold a northing only to half a metre. A column
 # with this ending carries what its namesake lost.
@@ -36,10 +39,18 @@ def encode_table(table: Table) -> tuple[Array, list[Axis], dict[str, object]]:
     return values, [Axis(len(columns), label="Column"), Axis(len(values), label="Row")], keys
 
 
+def is_table(header: Header) -> bool:
+    return all(header.keys.get(f"key{number}") for number in range(1, header.axis(1).count + 1))
+
+
 def decode_table(reader: Reader) -> Table:
+    """The trace headers of sfsegyread, its tfile, are a geometry table."""
     header = reader.header
     width = header.axis(1).count
-    if not all(header.keys.get(f"key{number}") for number in range(1, width + 1)):
+    if not is_table(header):
+        if reader.type.kind == "i" and width >= segy.TFILE_KEYS:
+            recording = segy.from_tfile(reader.read(reader.size // width, width), reader.name)
+            return geometry_of([recording], None, None)[0]
         raise VelanError(f"{reader.name} is RSF but not a table (no key1=, key2=…); give a table")
     values = widen(reader.read(reader.size // width, width))
     values = values[~np.isnan(values).all(axis=1)]

@@ -4,6 +4,7 @@ import re
 import struct
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,15 @@ SAMPLE_FORMATS = {1, 2, 3, 5, 6, 8, 9, 10, 11, 12, 16}
 FOOT = 0.3048
 ARC_SECONDS, DEGREES, DEGREES_MINUTES_SECONDS = 2, 3, 4
 NOT_SEISMIC = (2, 3, 4, 5, 6, 7, 8)  # dead, dummy, time break, uphole, sweep, timing, water break
+TFILE_KEYS = 91
+TFILE_COLUMNS = {
+    "FieldRecord": 2, "TraceNumber": 3, "TraceIdentificationCode": 7, "offset": 11, "ReceiverGroupElevation": 12,
+    "SourceSurfaceElevation": 13, "ElevationScalar": 19, "SourceGroupScalar": 20, "SourceX": 21, "SourceY": 22,
+    "GroupX": 23, "GroupY": 24, "CoordinateUnits": 25,
+}  # fmt: skip
+
+# A trace header's value for every trace, by segyio's name for it.
+Field = Callable[[str], Array]
 
 
 def segy_byte_order(start: bytes) -> str | None:
@@ -63,11 +73,6 @@ def _recording(file: Any, segyio: Any, name: str, is_su: bool) -> Recording:
     def field(key: str) -> Array:
         return file.attributes(getattr(segyio.TraceField, key))[:].astype(float)
 
-    def scaled(scalar: str, *keys: str) -> Array:
-        factor = field(scalar)[:, None]
-        values = np.column_stack([field(key) for key in keys])
-        return values * np.maximum(factor, 1) / np.maximum(-factor, 1)
-
     steps = field("TRACE_SAMPLE_INTERVAL") % 65536
     if not is_su:
         steps[steps == 0] = file.bin[segyio.BinField.Interval] % 65536
@@ -76,20 +81,35 @@ def _recording(file: Any, segyio: Any, name: str, is_su: bool) -> Recording:
     steps[np.isin(steps, (62, 63))] = 62.5  # the header holds whole microseconds, and so cannot say these
     steps[steps == 31] = 31.25
     unit = FOOT if not is_su and file.bin[segyio.BinField.MeasurementSystem] == 2 else 1.0
-    plan = scaled("SourceGroupScalar", "SourceX", "SourceY", "GroupX", "GroupY")
+    # SU uses the bytes of the time scalar for itself.
+    delays = field("DelayRecordingTime") if is_su else _scaled(field, "ScalarTraceHeader", "DelayRecordingTime")[:, 0]
+    samples = list(np.atleast_2d(file.trace.raw[:]).astype("f4"))
+    return replace(_placed(field, name, unit), samples=samples, steps=steps / 1e6, delays=delays / 1e3)
+
+
+def from_tfile(headers: Array, name: str) -> Recording:
+    """The positions in the trace headers that Madagascar's sfsegyread writes, traces × keys. It holds no samples."""
+    return _placed(lambda key: headers[:, TFILE_COLUMNS[key]].astype(float), name, 1.0)
+
+
+def _scaled(field: Field, scalar: str, *keys: str) -> Array:
+    factor = field(scalar)[:, None]
+    return np.column_stack([field(key) for key in keys]) * np.maximum(factor, 1) / np.maximum(-factor, 1)
+
+
+def _placed(field: Field, name: str, unit: float) -> Recording:
+    plan = _scaled(field, "SourceGroupScalar", "SourceX", "SourceY", "GroupX", "GroupY")
     to_degrees = _angle_conversion(int(field("CoordinateUnits")[0]), plan)
     plan = to_degrees(plan) if to_degrees else plan * unit
-    heights = unit * scaled("ElevationScalar", "SourceSurfaceElevation", "ReceiverGroupElevation")
-    # SU uses the bytes of the time scalar for itself.
-    delays = field("DelayRecordingTime") if is_su else scaled("ScalarTraceHeader", "DelayRecordingTime")[:, 0]
+    heights = unit * _scaled(field, "ElevationScalar", "SourceSurfaceElevation", "ReceiverGroupElevation")
     shots, channels = _number_traces(np.column_stack([field("FieldRecord"), plan[:, :2]]), field("TraceNumber"))
     if not plan.any():
         plan[:] = np.nan
     return Recording(
         file=name,
-        samples=list(np.atleast_2d(file.trace.raw[:]).astype("f4")),
-        steps=steps / 1e6,
-        delays=delays / 1e3,
+        samples=[],
+        steps=np.full(len(shots), np.nan),
+        delays=np.full(len(shots), np.nan),
         shots=shots,
         channels=channels,
         sources=np.column_stack([plan[:, :2], heights[:, 0]]),

@@ -3,7 +3,7 @@
 import io
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from velan.arrays import Array, Axis, Table, as_traces, require_columns, row_count
 from velan.avo.classes import split_gathers
 from velan.diagnostics import VelanError, require_choice
-from velan.plot import avo, ground, records, spectra, stacks, times
+from velan.plot import avo, general, ground, records, spectra, stacks, times
 from velan.plot.style import styled
 from velan.survey.sort import offsets_of, shots_of
 
@@ -29,13 +29,14 @@ TABLE_OF = {
     "crossplot": "avo",
 }
 AXES_NEEDED = {"records": 1, "stages": 1} | dict.fromkeys((*DISPLAYS, "stack", "fold"), 2)
-KINDS = (*AXES_NEEDED, *TABLE_OF)
+BY_NAME = ("stages", "panels", "graph")
+KINDS = (*AXES_NEEDED, *TABLE_OF, "panels", "graph")
 MOST_SPECTRA = 4
 
 
 def velanplot(
     kind: str,
-    data: Table | ArrayLike,
+    data: dict[str, Any] | ArrayLike,
     axes: Sequence[Axis] = (),
     *,
     geometry: Table | None = None,
@@ -48,6 +49,11 @@ def velanplot(
     threshold: str = "none",
     tmax: float | None = None,
     title: str | None = None,
+    columns: int | None = None,
+    x: str | None = None,
+    y: Sequence[str] = (),
+    by: str | None = None,
+    labels: Sequence[str] = (),
 ) -> "Figure":
     """Draw a figure, and return it as matplotlib's.
 
@@ -62,6 +68,8 @@ def velanplot(
     map                               the watertable table                    boreholes
     avo                               the curves of `avoclass`                gathers
     crossplot                         the classes of `avoclass`
+    panels                            (values, axes) by title                 columns, tmax, horizons
+    graph                             a table, or tables by name              x, y, by, labels
 
     Parameters
     ----------
@@ -71,14 +79,22 @@ def velanplot(
     """
     require_choice("kind", kind, KINDS)
     require_choice("threshold", threshold, spectra.THRESHOLDS)
-    if isinstance(data, dict) != (kind in (*TABLE_OF, "stages")) or len(axes) < AXES_NEEDED.get(kind, 0):
+    if isinstance(data, dict) != (kind in (*TABLE_OF, *BY_NAME)) or len(axes) < AXES_NEEDED.get(kind, 0):
         wanted = f"the {TABLE_OF[kind]} table" if kind in TABLE_OF else "an array with its axes"
+        wanted = "a dictionary of files by name" if kind in BY_NAME else wanted
         raise VelanError(f"kind={kind} draws {wanted}; give that")
     if tmax is not None and axes and not tmax >= axes[0].origin + axes[0].step:
         raise VelanError(f"tmax={tmax:g} is before the data begins; give a later time")
     with styled():
         if isinstance(data, dict) and kind == "stages":
             figure = _plot_stages(data, axes[0], geometry, gathers)
+        elif isinstance(data, dict) and kind == "panels":
+            figure = general.plot_panels(data, columns, tmax, horizons)
+        elif isinstance(data, dict) and kind == "graph":
+            if not (x and y):
+                raise VelanError("kind=graph draws columns against one another; name them with x= and y=")
+            tables = data if all(isinstance(each, dict) for each in data.values()) else {"": data}
+            figure = general.plot_graph(tables, x, [y] if isinstance(y, str) else y, by, labels)
         elif isinstance(data, dict) and kind == "avo":
             figure = _plot_avo(data, gathers)
         elif isinstance(data, dict):

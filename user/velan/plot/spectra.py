@@ -8,7 +8,7 @@ from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from velan.arrays import Array, Axis, Table, numbers
-from velan.plot.style import GREY, INK, PICK, WATER, legend_below, new_figure
+from velan.plot.style import GREY, INK, PICK, WATER, axis_label, legend_below, new_figure
 
 THRESHOLDS = ("none", "mean", "high")
 MOST_CURVES = 40
@@ -61,7 +61,7 @@ def _draw(
         panel.plot(time.values, peaks, color=INK, linewidth=0.8)
         if threshold != "none":
             panel.axhline(level, color=GREY, linestyle="--", linewidth=0.7, label="threshold")
-        panel.set(xlabel=_label(time, "Time"), ylabel="Peak coherency")
+        panel.set(xlabel=axis_label(time, "Time"), ylabel="Peak coherency")
         panel.margins(x=0)
         return panel
     panel, log = frame.subplots(1, 2, sharey=True, width_ratios=(4, 1))
@@ -90,7 +90,7 @@ def _draw(
             panel.plot(velocity.values, base - height, color=INK, linewidth=0.4)
     if len(marks.times):
         panel.plot(*marks[:2], "o", color=PICK, fillstyle="none", markersize=8, markeredgewidth=1.3, label=marks.label)
-    panel.set(xlabel=_label(velocity, "Velocity"), ylabel=_label(time, "Time"))
+    panel.set(xlabel=axis_label(velocity, "Velocity"), ylabel=axis_label(time, "Time"))
     panel.set(xlim=(velocity.origin, velocity.end + 1e-9), ylim=(time.end + 1e-12, time.origin))
     if velocity.end > 10 * velocity.origin > 0:  # soil and rock on one axis
         panel.set_xscale("log")
@@ -117,7 +117,3 @@ def marks_of(refractors: Table | None, horizons: Table | None, place: float) -> 
         np.array([*map(np.median, intercepts)]),
         "layers found from the first breaks",
     )
-
-
-def _label(axis: Axis, usual: str) -> str:
-    return (axis.label or usual) + (f" ({axis.unit})" if axis.unit else "")

@@ -6,8 +6,11 @@ from contextlib import contextmanager
 import matplotlib
 from matplotlib.figure import Figure
 
+from velan.arrays import Axis
+
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 LAYER_COLOURS = ("#e69f00", "#009e73", "#0072b2", "#cc79a7")
+CURVE_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9")
 INK, GREY, WATER, ROCK, PICK = "#222222", "#8a8a8a", "#0072b2", "#a5692a", "#d55e00"
 WIDTH = 7.0  # inches: the text of an A4 page
 
@@ -53,6 +56,10 @@ def legend_below(figure: Figure, columns: int = 5) -> None:
             loc="outside lower center",
             ncols=columns if sum(len(label) + 8 for label in entries) < 125 else 3,
         )
+
+
+def axis_label(axis: Axis, usual: str) -> str:
+    return (axis.label or usual) + (f" ({axis.unit})" if axis.unit else "")
 
 
 def layer_name(layer: float) -> str:

@@ -49,7 +49,7 @@ class Program:
         # in and on the way out, would take a fifth of a short program's time.
         gc.set_threshold(200_000)
         atexit.register(gc.freeze)
-        if {"--help", "-h"} & set(words) or (not words and sys.stdin.isatty()):
+        if {"--help", "-h"} & set(words) or (not words and self.name.startswith("sf") and sys.stdin.isatty()):
             print(terminal_page(self))
             return 0
         signal.signal(signal.SIGTERM, _interrupt)
@@ -87,6 +87,9 @@ class Program:
             log = cleanup.enter_context(replacing(keys["log"])) if keys.get("log") else None
             messages.shows_notes = log is None
             job = Job(self.name, files, keys, cleanup)
+            # sfomp and sfmpi run the whole job again only to learn its header. Further outputs need it done.
+            has_outputs = any(parameter.is_output and parameter.name in values for parameter in self.parameters)
+            job.wants_header_only = keys.get("--dryrun") == "y" and not has_outputs
             self.body(job, **values)
             sys.stdout.flush()
             if log:

@@ -22,6 +22,7 @@ Stretch = Annotated[float, About("stretch mute: the least t0/t that is kept; 0 f
 
 BLOCK_VALUES = 1 << 23
 MOST_GATHERS_IN_BLOCK = 32
+ROUNDING = 1e-5  # Madagascar writes six digits
 
 
 def time_range(time: Axis, first: float | None, last: float | None, step: float | None = None) -> Axis:
@@ -44,7 +45,10 @@ class Block:
 
 
 class Companion:
-    """An RSF file that holds one set of values for all gathers, or one set for each."""
+    """An RSF file that holds one set of values for all gathers, or one set for each.
+
+    If the input is a piece of a line, as sfomp and sfwindow make, the file may be that of the whole line.
+    """
 
     def __init__(self, job: Job, path: Path, length: int | None, gathers: int) -> None:
         """With no `length`, a set is as long as the file's axis 1."""
@@ -52,10 +56,15 @@ class Companion:
         self.header = self._reader.header
         self._length = length = length or self.header.axis(1).count
         if self._reader.size not in (length, length * gathers):
-            raise VelanError(
-                f"{path} has {self._reader.size} values; give {length} for all gathers, "
-                f"or {length} for each of the {gathers}"
-            )
+            whole = self.header.axes[-1]
+            first = _start_within(whole, job.history.axis(3)) if self._reader.size == length * whole.count else None
+            if first is None or job.history.axis(3).count != gathers:
+                raise VelanError(
+                    f"{path} has {self._reader.size} values; give {length} for all gathers, "
+                    f"or {length} for each of the {gathers}"
+                )
+            for _ in range(first):
+                self._reader.read(length)
         self.is_shared = self._reader.size == length
         self._shared = self._reader.read(1, length) if self.is_shared else None
 
@@ -63,6 +72,16 @@ class Companion:
         if self._shared is None:
             return self._reader.read(gathers, self._length)
         return np.broadcast_to(self._shared, (gathers, self._length))
+
+
+def _start_within(whole: Axis, piece: Axis) -> int | None:
+    """Where a piece of an axis starts in it, if it surely is one."""
+    if whole.label != piece.label or not whole.step or abs(piece.step / whole.step - 1) > ROUNDING:
+        return None
+    place = (piece.origin - whole.origin) / whole.step
+    doubt = ROUNDING * (abs(piece.origin / whole.step) + whole.count)
+    fits = abs(place - round(place)) <= doubt < 0.5 and 0 <= round(place) <= whole.count - piece.count
+    return round(place) if fits else None
 
 
 class Gathers:

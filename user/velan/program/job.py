@@ -26,6 +26,7 @@ class Job:
         self.files = files
         self.keys = keys
         self.closing_words = ""  # printed last, after the warnings
+        self.wants_header_only = False
         self._cleanup = cleanup
         self._named_outputs = cleanup.enter_context(ExitStack())
         self.history = Header()
@@ -41,9 +42,12 @@ class Job:
         """All of standard input as traces × samples, and its time axis."""
         reader = self.open_rsf()
         time_axis = reader.time_axis()
-        return reader.read(reader.size // time_axis.count, time_axis.count), time_axis
+        traces = reader.read(reader.size // time_axis.count, time_axis.count)
+        if not is_regular(sys.stdin.buffer):
+            sys.stdin.buffer.read()  # until it ends, the program before may still be writing their geometry
+        return traces, time_axis
 
-    def read_table(self, kind: str, path: Path | None = None) -> Table:
+    def read_table(self, kind: str | None, path: Path | None = None) -> Table:
         return tables.read_table_stream(*self._input(path), kind)
 
     def read_either(self, kind: str, other: str) -> tuple[str, Table]:
@@ -67,9 +71,12 @@ class Job:
             data_path = None
         else:
             data_path = stated or (rsf.data_path_for(header, self.keys.get("datapath")) if header else None)
-        return (self._named_outputs if path else self._cleanup).enter_context(
-            rsf.writing(stream, data_path, axes, kind, keys, self.history, self.name)
-        )
+        writing = rsf.writing(stream, data_path, axes, kind, keys, self.history, self.name)
+        if self.wants_header_only and not path:
+            with writing as writer:
+                writer.is_rehearsal = True
+            raise SystemExit
+        return (self._named_outputs if path else self._cleanup).enter_context(writing)
 
     def write_table(self, table: Table, path: Path | None = None) -> None:
         if path:

@@ -42,6 +42,10 @@ class Parameter:
         return TYPE_NAMES[self.kind] + "s" * self.is_list
 
     @property
+    def is_output(self) -> bool:
+        return self.kind is Path and "to write" in self.about.text
+
+    @property
     def default_text(self) -> str:
         if isinstance(self.default, bool):
             return "y" if self.default else "n"

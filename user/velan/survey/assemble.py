@@ -13,9 +13,8 @@ from velan.survey.recording import Recording, Survey
 LONGEST_AXIS = 1 << 22
 
 
-def assemble(
-    recordings: Sequence[Recording], stations: Table | None, spread: Table | None, delay: float | None, stack: bool
-) -> Survey:
+def geometry_of(recordings: Sequence[Recording], stations: Table | None, spread: Table | None) -> tuple[Table, Array]:
+    """The geometry table, and the delay that the spread table gives each trace."""
     first_shots = np.cumsum([1] + [recording.shots.max() + 1 for recording in recordings])
     geometry: Table = {
         "file": np.concatenate([np.full(len(recording.shots), recording.file) for recording in recordings]),
@@ -24,9 +23,16 @@ def assemble(
     }
     layout = spread_rows(spread, geometry)
     geometry |= place(recordings, geometry, layout, stations)
+    geometry["live"] = np.concatenate([recording.live for recording in recordings]).astype(int)
+    return geometry, layout["delay"]
 
+
+def assemble(
+    recordings: Sequence[Recording], stations: Table | None, spread: Table | None, delay: float | None, stack: bool
+) -> Survey:
+    geometry, own_delays = geometry_of(recordings, stations, spread)
     stated = np.concatenate([recording.delays for recording in recordings])
-    given = np.where(np.isnan(layout["delay"]), np.nan if delay is None else delay, layout["delay"])
+    given = np.where(np.isnan(own_delays), np.nan if delay is None else delay, own_delays)
     if np.any(late := np.isnan(given) & (stated > 0)):
         warn(
             f"{listed(dict.fromkeys(geometry['file'][late]))}: recording is said to start {stated[late][0]:g} s "
@@ -39,7 +45,7 @@ def assemble(
     if broken.any():
         warn(f"samples that are not numbers, so zeroed and marked dead: {name_traces(geometry, broken)}")
     varies = np.array([np.any(samples != samples[0]) for recording in recordings for samples in recording.samples])
-    live = np.concatenate([recording.live for recording in recordings]) & varies & ~broken
+    live = (geometry["live"] > 0) & varies & ~broken
     if np.any(~live & ~broken):
         note(f"dead traces (constant, or so marked in their header): {name_traces(geometry, ~live & ~broken)}")
     geometry["live"] = live.astype(int)

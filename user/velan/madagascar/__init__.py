@@ -1,0 +1,1 @@
+"""A place inside Madagascar: installing into it, its self-documentation, and its Python files."""
