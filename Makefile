@@ -2,12 +2,15 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark reference clean
+.PHONY: demo book test lint benchmark reference clean
 
 demo: .venv/installed
 	@mkdir -p demo
 	$(BIN)/sfshotsynth par=examples/line.par segy=demo/records.sgy
 	$(BIN)/velan run demo refraction=demo/records.sgy stations=examples/stations.csv crs=EPSG:27700 line="Synthetic line"
+
+book: .venv/installed
+	$(BIN)/scons -Q -j$$(getconf _NPROCESSORS_ONLN)
 
 test: .venv/test-tools
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadgroup

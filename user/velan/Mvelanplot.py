@@ -57,6 +57,7 @@ def main(
     y: Annotated[list[str] | None, About("columns to graph, each in its own panel")] = None,
     by: Annotated[str | None, About("column whose values part a graph's curves")] = None,
     labels: Annotated[list[str] | None, About("labels of x and each y")] = None,
+    size: Annotated[list[float] | None, About("width and height in inches", least=1, most=50)] = None,
     png: Annotated[Path | None, About("file to write the figure to as well, as PNG")] = None,
 ) -> None:
     """Draw a figure, as PDF, PNG or SVG by the output's name or format=.
@@ -113,6 +114,7 @@ def main(
         y=y or (),
         by=by,
         labels=labels or (),
+        size=size or (),
     )
     content = rendered(figure, form)
     if png:

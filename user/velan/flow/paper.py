@@ -9,7 +9,6 @@ Paper()
 """
 
 import json
-import runpy
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -48,7 +47,11 @@ def Measure(target: str, source: Names) -> Any:
     sources = _files(source)
 
     def measure() -> None:
-        found = runpy.run_path("measures.py")[name](*map(_read, sources))
+        functions: dict[str, Any] = {}
+        exec(compile(Path("measures.py").read_bytes(), "measures.py", "exec"), functions)  # runpy is not thread-safe
+        if name not in functions:
+            raise VelanError(f"measures.py has no function {name}; write it, or rename the Measure")
+        found = functions[name](*map(_read, sources))
         for table in tables:
             write_table(table, {column: np.asarray(values) for column, values in found.pop(table).items()})
         if false := [words for words, holds in found.get("claims", {}).items() if not np.all(holds)]:

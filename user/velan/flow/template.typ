@@ -11,7 +11,7 @@
     align: (x, y) => if x == 0 { left } else { right },
     inset: (x: 7pt, y: 3pt),
     stroke: (x, y) => if y == 0 { (bottom: 0.5pt) },
-    table.header(..cells.first().map(strong)),
+    table.header(..cells.first().map(str).map(strong)),
     ..cells.slice(1).flatten().map(str),
   )),
   caption: caption,
@@ -33,6 +33,8 @@
   block(fill: rgb("#eaf3f9"), inset: 10pt, width: 100%, stroke: (left: 2.5pt + blue), summary)
   body
 
-  heading[Checked by the build]
-  text(size: 9.5pt, list(..n.values().map(each => each.claims).flatten()))
+  block(breakable: false, above: 1.4em, {
+    heading[Checked by the build]
+    text(size: 9.5pt, list(..n.values().map(each => each.claims).flatten()))
+  })
 }

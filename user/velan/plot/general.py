@@ -25,6 +25,7 @@ def plot_panels(
     columns = min(columns or (1 if are_traces else 4), len(files))
     rows = -(-len(files) // columns)
     figure = new_figure(min(0.4 + rows * (0.95 if are_traces else 2.6 if rows == 1 else 2.0), 9))
+    previous = None
     for number, (name, (values, axes)) in enumerate(files.items()):
         panel, down = figure.add_subplot(rows, columns, number + 1), axes[0]
         across = axes[1] if len(axes) > 1 else Axis(1)
@@ -43,7 +44,10 @@ def plot_panels(
             _draw_wiggles(panel, gather, down, across)
         else:
             draw_image(panel, gather, down, across.values)
-        panel.set_title(name)
+        panel.set_title(name.replace("-", "\n") if columns > 4 else name)
+        if number % columns and len(axes) > 1 and down == previous:
+            panel.tick_params(labelleft=False)
+        previous = down
         panel.set(xlabel=labels[0] * (number >= len(files) - columns), ylabel=labels[1] * (number % columns == 0))
     legend_below(figure)
     return figure
@@ -55,7 +59,15 @@ def _draw_spectrum(panel: Axes, spectrum: Array, down: Axis, across: Axis, marks
     extent = (*sides, down.end + down.step / 2, down.origin - down.step / 2)
     panel.imshow(spectrum.T, "YlGnBu", aspect="auto", vmin=np.median(spectrum), extent=extent)
     corner = {"facecolor": "white", "linewidth": 0, "alpha": 0.8, "pad": 1.5}
-    panel.text(0.96, 0.03, f"peak {spectrum.max():.3g}", ha="right", transform=panel.transAxes, size=6.5, bbox=corner)
+    panel.text(
+        0.96,
+        0.03,
+        f"peak {float(f'{spectrum.max():.3g}'):g}",
+        ha="right",
+        transform=panel.transAxes,
+        size=6.5,
+        bbox=corner,
+    )
     if marks is not None:
         panel.autoscale(False)
         panel.plot(numbers(marks, "velocity"), marks["time"], "o", color=PICK, fillstyle="none", markersize=11)

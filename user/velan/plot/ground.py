@@ -41,6 +41,7 @@ def plot_section(refractors: Table, watertable: Table | None) -> Figure:
         zip(tops, [*tops[1:], np.full(len(along), floor)], speeds, strict=True)
     ):
         panel.fill_between(along, top, bottom, color=FILLS[index % 4], linewidth=0)
+        middle = len(along) * (index + 2) // (len(tops) + 3)  # staggered, since thin layers leave no room
         height = (
             (top[middle] + bottom[middle]) / 2
             if index < len(layers)

@@ -54,6 +54,7 @@ def velanplot(
     y: Sequence[str] = (),
     by: str | None = None,
     labels: Sequence[str] = (),
+    size: Sequence[float] = (),
 ) -> "Figure":
     """Draw a figure, and return it as matplotlib's.
 
@@ -76,6 +77,7 @@ def velanplot(
     axes : of an array, time first, as `read_rsf` gives them
     gathers : which shots or spectra, counted from 1; by default an even spread of them
     threshold : none; mean hides values under the mean; high, those under (mean + maximum) / 2
+    size : width and height in inches
     """
     require_choice("kind", kind, KINDS)
     require_choice("threshold", threshold, spectra.THRESHOLDS)
@@ -85,6 +87,8 @@ def velanplot(
         raise VelanError(f"kind={kind} draws {wanted}; give that")
     if tmax is not None and axes and not tmax >= axes[0].origin + axes[0].step:
         raise VelanError(f"tmax={tmax:g} is before the data begins; give a later time")
+    if len(size) not in (0, 2):
+        raise VelanError("size= takes a width and a height; give both, in inches")
     with styled():
         if isinstance(data, dict) and kind == "stages":
             figure = _plot_stages(data, axes[0], geometry, gathers)
@@ -109,6 +113,8 @@ def velanplot(
             figure = stacks.plot_fold(np.squeeze(data), axes[1])
         else:
             figure = stacks.plot_stack(np.squeeze(data), axes[0], axes[1], horizons)
+        if len(size):
+            figure.set_size_inches(*size)
         if title:
             figure.suptitle(title)
     return figure
