@@ -18,7 +18,7 @@ SCONS = f"{sys.executable} -m SCons -Q"
 FLOW = """
 from velan.flow.paper import *
 Columns("truth.csv", velocity=900)
-Flow("gather", None, "shotsynth t0=0.1 velocity=900 wavelet=ricker")
+Flow("gather", None, "shotsynth t0=0.1 velocity=900 wavelet=ricker noise=0.1")
 Flow("peaks.csv", "gather", "cohscan v0=500 dv=10 nv=100 nb=30 | cohpick most=1")
 Result("gather", "velanplot kind=panels")
 Measure("event", "peaks.csv truth.csv")
@@ -26,7 +26,8 @@ Paper()
 """
 MEASURES = """
 def event(peaks, truth):
-    return {"speed": f"{peaks['velocity'][0]:.0f}", "claims": {"It is right.": abs(peaks["velocity"] - truth["velocity"]) < 9}}
+    speed = peaks["velocity"][0]
+    return {"speed": f"{speed:.0f}", "claims": {"It is right.": abs(speed - truth["velocity"]) < 9}}
 """
 TEXT = (
     '#import "template.typ": *\n#show: paper.with(title: "Small")\nIt is #n.event.speed m/s. #fig("gather")[A gather.]'

@@ -4,13 +4,10 @@ import difflib
 import importlib
 import sys
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from velan import __version__
 from velan.program.catalogue import load_program, program_names
-
-if TYPE_CHECKING:
-    from velan.program.frame import Program
+from velan.program.frame import Program, print_page
 
 COMMANDS = {
     "run": ("run.command", "main"),
@@ -29,13 +26,12 @@ def main(words: Sequence[str] | None = None) -> int:
     elif name == "--reference":
         from velan.program.selfdoc import reference_page
 
-        print(reference_page(map(_load, names)))
+        print_page(reference_page(map(_load, names)))
     elif name in ("--help", "-h", "help"):
-        print(
-            f"velan {__version__}: from seismic field records to a mapped water table\n\n    {_load('run').example}\n"
-        )
-        print("\n".join(f"{program.name:16} {program.summary}" for program in map(_load, names)))
-        print("\nAdd --help to any of them for its parameters and an example.")
+        heading = f"velan {__version__}: from seismic field records to a mapped water table"
+        listing = "\n".join(f"{program.name:16} {program.summary}" for program in map(_load, names))
+        hint = "Add --help to any of them for its parameters and an example."
+        print_page("\n\n".join([heading, f"    {_load('run').example}", listing, hint]))
     else:
         nearest = difflib.get_close_matches(name, names, 1, cutoff=0)[0]
         print(f"velan: {name!r} is not a command; did you mean {nearest}? `velan` alone lists them", file=sys.stderr)
@@ -43,7 +39,7 @@ def main(words: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _load(name: str) -> "Program":
+def _load(name: str) -> Program:
     if name not in COMMANDS:
         return load_program(name)
     module, attribute = COMMANDS[name]

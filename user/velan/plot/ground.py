@@ -36,7 +36,6 @@ def plot_section(refractors: Table, watertable: Table | None) -> Figure:
     # The deepest layer's velocity is that of its top, so its label stays above any reflector within it.
     below = beneath[beneath < tops[-1].min() - 0.2 * (ground.max() - floor)] if watertable is not None else np.zeros(0)
     halo = [withStroke(linewidth=2.5, foreground="white")]
-    middle = np.argmin(np.abs(along - along.mean()))
     for index, (top, bottom, speed) in enumerate(
         zip(tops, [*tops[1:], np.full(len(along), floor)], speeds, strict=True)
     ):

@@ -50,7 +50,7 @@ class Program:
         gc.set_threshold(200_000)
         atexit.register(gc.freeze)
         if {"--help", "-h"} & set(words) or (not words and self.name.startswith("sf") and sys.stdin.isatty()):
-            print(terminal_page(self))
+            print_page(terminal_page(self))
             return 0
         signal.signal(signal.SIGTERM, _interrupt)
         messages = _Messages(self.name)
@@ -132,6 +132,14 @@ class _Messages(logging.Handler):
             if self.shows_notes or line.startswith("warning: "):
                 self.show(line)
         self._shown = len(self.lines)
+
+
+def print_page(text: str) -> None:
+    """For text whose reader, such as head, may stop early."""
+    try:
+        print(text, flush=True)
+    except BrokenPipeError:
+        _discard_output(None)
 
 
 def _interrupt(*_: object) -> NoReturn:
