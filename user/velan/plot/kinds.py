@@ -114,7 +114,7 @@ def velanplot(
         else:
             figure = stacks.plot_stack(np.squeeze(data), axes[0], axes[1], horizons)
         if len(size):
-            figure.set_size_inches(*size)
+            figure.set_size_inches(size[0], size[1])
         if title:
             figure.suptitle(title)
     return figure
