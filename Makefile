@@ -21,7 +21,7 @@ lint: .venv/test-tools
 	$(BIN)/mypy
 
 benchmark: .venv/installed
-	$(BIN)/python tests/benchmarks/semblance.py
+	$(BIN)/python tests/benchmarks/speed.py
 	$(BIN)/python tests/benchmarks/stack.py
 	$(BIN)/python tests/benchmarks/probe.py
 	$(BIN)/python tests/benchmarks/review.py

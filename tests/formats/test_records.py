@@ -1,10 +1,12 @@
 import warnings
+from contextlib import suppress
 
 import numpy as np
 import pytest
 import velan
 from lines import table
 from seg2_writer import write_seg2
+from velan.formats.segy import write_segy
 
 TRACES = np.random.default_rng(1).integers(-999, 999, (4, 30))
 with warnings.catch_warnings():
@@ -131,17 +133,44 @@ def test_segy_keeps_offsets_under_a_metre(shell):
 
 def test_one_damaged_file_costs_only_itself(tmp_path):
     whole = write_seg2(tmp_path / "1.dat", TRACES).read_bytes()
-    (tmp_path / "2.dat").write_bytes(whole[:-9])
-    with pytest.warns(velan.VelanWarning, match=r"left out: 2\.dat, trace 4, is cut short"):
+    (tmp_path / "2.dat").write_bytes(whole[:60])
+    with pytest.warns(velan.VelanWarning, match=r"left out: 2\.dat is damaged or cut short"):
         assert len(velan.shotread(tmp_path).traces) == 4
 
 
-def test_every_truncation_is_refused(tmp_path):
-    whole = write_seg2(tmp_path / "1.dat", TRACES).read_bytes()
-    for length in range(0, len(whole), 7):
-        (tmp_path / "1.dat").write_bytes(whole[:length])
-        with pytest.raises(velan.VelanError):
-            velan.shotread(tmp_path / "1.dat")
+@pytest.mark.parametrize("lost", [0, 2])
+def test_one_damaged_trace_costs_only_itself_and_moves_no_other(tmp_path, lost):
+    content = bytearray(write_seg2(tmp_path / "1.dat", TRACES).read_bytes())
+    pointer = int(np.frombuffer(content, "<u4", 4, 32)[lost])
+    content[pointer + 8] += 9  # more samples than it has, which would run into the next trace
+    (tmp_path / "1.dat").write_bytes(content)
+    spread = table(file=["1.dat"], source_distance=[0], first_receiver=[10], spacing=[3])
+    with pytest.warns(velan.VelanWarning, match=f"of its 4 traces are left out: {lost + 1};"):
+        traces, _, geometry = velan.shotread(tmp_path, spread=spread)
+    np.testing.assert_array_equal(traces, np.delete(TRACES, lost, axis=0))
+    np.testing.assert_array_equal(geometry["receiver_distance"], np.delete([10, 13, 16, 19], lost))
+
+
+@pytest.mark.parametrize("name", ["1.dat", "1.sgy", "1.su"])
+def test_every_truncation_is_refused_or_keeps_the_whole_traces(tmp_path, name):
+    path, length = tmp_path / name, 240 + 4 * TRACES.shape[1]
+    if name == "1.dat":
+        write_seg2(path, TRACES)
+    else:
+        geometry = velan.shotsynth(time := velan.Axis(30, 0, 0.001), [1, 2, 3, 4], [900], t0=[0.01]).geometry
+        write_segy(path, (TRACES.astype("f4"), time, geometry))
+    whole, counts = path.read_bytes()[3600 * (name == "1.su") :], set()
+    for kept in range(len(whole) - 1, 0, -7):
+        if name != "1.dat" and (len(whole) - kept) % length == 0:
+            continue  # a whole file of fewer traces
+        path.write_bytes(whole[:kept])
+        with suppress(velan.VelanError), warnings.catch_warnings(record=True) as said:
+            warnings.simplefilter("always")
+            traces = velan.shotread(path).traces
+            assert "cut short" in str(said[0].message)
+            np.testing.assert_array_equal(traces, TRACES[: len(traces)])
+            counts.add(len(traces))
+    assert {2, 3} <= counts <= {1, 2, 3}
 
 
 def test_unlike_records_come_to_one_axis(tmp_path):

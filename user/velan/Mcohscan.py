@@ -3,13 +3,14 @@ from typing import Annotated
 
 import numpy as np
 
-from velan.arrays import Axis, usual_step
+from velan.arrays import Array, Axis, usual_step
 from velan.diagnostics import VelanError
 from velan.formats.schemas import LENGTHS, TIMES
 from velan.program.frame import program
 from velan.program.gathers import Block, Gathers, Half, MaskFile, Measure, Moveout, OffsetFile, Stretch, time_range
 from velan.program.job import Job
 from velan.program.parameters import About
+from velan.threads import map_ahead
 from velan.velocity.moveout import USUAL_STRETCH
 from velan.velocity.peaks import dominant_frequency
 from velan.velocity.scan import cohscan
@@ -71,8 +72,12 @@ def main(
     first = next(blocks)
     keys = {"moveout": moveout, "measure": measure, "window": (2 * nb + 1) * window_step} | _alias_keys(first, time)
     output = job.create_rsf([along, velocities, *gathers.further], keys=keys)
-    for block in chain([first], blocks):
-        spectra = cohscan(
+    from velan.compiling import start_without_blas
+
+    start_without_blas()
+
+    def scan(block: Block) -> Array:
+        return cohscan(
             block.data,
             time,
             block.offsets,
@@ -87,6 +92,8 @@ def main(
             along=along,
             trim=trim,
         )
+
+    for spectra in map_ahead(scan, chain([first], blocks)):
         output.write(spectra)
 
 

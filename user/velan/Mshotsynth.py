@@ -3,6 +3,7 @@ from typing import Annotated, Literal
 
 from velan.arrays import Axis
 from velan.diagnostics import VelanError
+from velan.limits import MOST_TRACES, require_size
 from velan.modelling.synthetic import shotsynth
 from velan.program.frame import program
 from velan.program.job import Job
@@ -69,6 +70,7 @@ def main(
     """
     if t0 and depth:
         raise VelanError("t0= and depth= are both given; give layers or events, not both")
+    require_size(len(shots or [0]) * ns * ng * nx, "the traces", "check ns=, ng= and nx=", MOST_TRACES)
     time, receivers = Axis(nt, ot, dt, "Time", "s"), Axis(nx, x0, dx, "Offset", unit)
     survey = shotsynth(
         time,

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from velan.diagnostics import VelanError
+from velan.limits import MOST_SAMPLES, require_size
 
 Array = NDArray[Any]
 
@@ -27,6 +28,7 @@ class Axis:
 
     @property
     def values(self) -> Array:
+        require_size(self.count, f"the samples along {self.label or 'an axis'}", "check the sizes given", MOST_SAMPLES)
         return self.origin + self.step * np.arange(self.count)
 
     @property

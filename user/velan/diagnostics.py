@@ -6,6 +6,8 @@ from collections.abc import Iterable, Sequence
 
 logger = logging.getLogger("velan")
 
+COMPILING = "compiling for this machine, which takes a few seconds and is done once"
+
 
 class VelanError(ValueError):
     """Input that cannot be used. The message is one line: cause, then cure."""
@@ -22,6 +24,11 @@ def warn(message: str) -> None:
 def note(message: str) -> None:
     """State a fact about the work: what was chosen, counted or left out."""
     logger.info(message)
+
+
+def announce(message: str) -> None:
+    """Explain a wait. It is shown at once, and is no part of the work's record."""
+    logger.info(message, extra={"is_passing": True})
 
 
 def require_choice(name: str, value: str, choices: Sequence[str]) -> None:

@@ -3,11 +3,10 @@
 import math
 
 import numpy as np
-from numba import njit
 
 from velan.arrays import Array
+from velan.compiling import compiled_loosely
 
-compiled = njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract"})
 # An interval halved so often without an answer has a zero on the unit circle, for all that a float can tell.
 DEEPEST = 24
 # A spike has this prior deviation. Its power must be a share of the first one's, and so many times that of the
@@ -15,7 +14,7 @@ DEEPEST = 24
 MOST_SPIKES, SPIKE, FAINTEST, CLEAR, RIVAL, APART = 16, 0.3, 1e-5, 12.0, 0.3, 1.0
 
 
-@compiled
+@compiled_loosely
 def unwrap(trace: Array, centre: float, spectrum: Array, bends: Array, phase: Array) -> bool:
     """Fill in the continuous phase of a spectrum taken about `centre`, and say whether every step is certain.
 
@@ -49,7 +48,7 @@ def unwrap(trace: Array, centre: float, spectrum: Array, bends: Array, phase: Ar
     return is_certain
 
 
-@compiled
+@compiled_loosely
 def _spectrum_at(trace: Array, centre: float, frequency: float) -> complex:
     """By Horner's rule, in four strands that the processor can run side by side."""
     delay = complex(math.cos(frequency), -math.sin(frequency))
@@ -61,7 +60,7 @@ def _spectrum_at(trace: Array, centre: float, frequency: float) -> complex:
     return (first + delay * (second + delay * (third + delay * fourth))) * turn
 
 
-@compiled
+@compiled_loosely
 def fit_layers(
     kernel: Array, projections: Array, crossed: Array, priors: Array, period: float, cepstrum: Array, spikes: Array
 ) -> float:
@@ -143,7 +142,7 @@ def fit_layers(
     return explained
 
 
-@compiled
+@compiled_loosely
 def _eliminate(row: Array, earlier: Array, pick: int) -> None:
     for step in range(len(earlier)):
         factor = earlier[step, pick]
@@ -151,7 +150,7 @@ def _eliminate(row: Array, earlier: Array, pick: int) -> None:
             row[index] -= factor * earlier[step, index]
 
 
-@compiled
+@compiled_loosely
 def _stands_alone(place: int, size: float, places: Array, sizes: Array, cutoff: int, period: float) -> bool:
     """Events closer than a period can be fitted by many sets of spikes, so no one set is to be believed."""
     for other in range(len(places)):

@@ -21,6 +21,7 @@ from SCons.Script import DefaultEnvironment, Environment
 
 from velan import __version__
 from velan.diagnostics import VelanError
+from velan.flow import journal
 from velan.formats.files import expand
 from velan.formats.rsf import usual_data_prefix
 from velan.program.catalogue import program_names
@@ -57,6 +58,7 @@ else:
 # Steps run side by side, and their matrices are too small to gain from threads.
 _project["ENV"] = {"OPENBLAS_NUM_THREADS": "1", **os.environ, **_project["ENV"]}
 _project.PrependENVPath("PATH", sysconfig.get_path("scripts"))
+journal.recover()
 _inputs: dict[str, list[Path]] = {}
 _figures: list[str] = []
 
@@ -80,6 +82,7 @@ def Flow(target: Names, source: Names, flow: str, stdout: int = 1, stdin: int = 
         nodes = _project.Command(targets, sources, ("< $SOURCE " if stdin and sources else "") + command)
         _project.Default(nodes)
         _project.Clean(nodes, [_data_of(name) for name in targets if name.endswith(".rsf")])
+    _project.AddPreAction(nodes, journal.BEGIN)
     _project.Depends(nodes, _project.Value(__version__))  # an upgrade may correct a result
     for word, files in _inputs.items():
         if re.search(rf"(^|[\s=<]){re.escape(word)}(\s|$)", flow):

@@ -6,7 +6,7 @@ import re
 import stat
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
@@ -27,11 +27,27 @@ def replacing(path: FileName) -> Iterator[Path]:
     if not final.parent.is_dir():
         raise VelanError(f"cannot write {path}: there is no folder {final.parent}; create it first")
     temporary = final.with_name(f".part{os.getpid()}-{final.name}")
+    _remove_abandoned(final)
     try:
         yield temporary
         temporary.replace(final)
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def _remove_abandoned(final: Path) -> None:
+    """What a killed process was writing under this name."""
+    for file in final.parent.glob(f".part[0-9]*-{glob.escape(final.name)}"):
+        with suppress(OSError, ValueError, OverflowError):
+            try:
+                os.kill(int(file.name.removeprefix(".part").removesuffix(f"-{final.name}")), 0)
+            except ProcessLookupError:
+                file.unlink()
+
+
+def is_temporary(stream: IO[bytes]) -> bool:
+    """Whether it was opened on a path that `replacing` gave."""
+    return Path(str(getattr(stream, "name", ""))).name.startswith(f".part{os.getpid()}-")
 
 
 def is_regular(stream: IO[bytes]) -> bool:

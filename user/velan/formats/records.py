@@ -8,7 +8,8 @@ from velan.arrays import Table
 from velan.diagnostics import VelanError, listed, note, warn
 from velan.formats import seg2, segy
 from velan.formats.files import FileName, expand
-from velan.survey.assemble import assemble
+from velan.limits import MOST_VALUES, require_size
+from velan.survey.assemble import ONE_LINE, assemble
 from velan.survey.recording import Recording, Survey
 
 RECORD_SUFFIXES = {".dat", ".sg2", ".seg2", ".seg", ".sgy", ".segy", ".su"}
@@ -36,12 +37,16 @@ def shotread(
     paths = record_files([files] if isinstance(files, str | os.PathLike) else files)
     # Two folders may each hold a 1.dat.
     root = os.path.commonpath([path.absolute().parent for path in paths])
+    # No format takes more than eight bytes a sample.
+    require_size(sum(path.stat().st_size for path in paths), "the records' bytes", ONE_LINE, 8 * MOST_VALUES)
     recordings, failures = [], []
     for path in paths:
         try:
             recordings.append(_read(path, os.path.relpath(path.absolute(), root)))
         except VelanError as error:
             failures.append(error)
+        except OSError as error:
+            failures.append(VelanError(f"{path} cannot be read ({error.strerror}); check its permissions and disk"))
     if not recordings:
         raise failures[0]
     for failure in failures:

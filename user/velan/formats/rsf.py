@@ -16,8 +16,9 @@ from numpy.typing import ArrayLike, DTypeLike
 from velan import __version__
 from velan.arrays import Array, Axis
 from velan.diagnostics import VelanError
-from velan.formats.files import FileName, is_regular, path_of, replacing
+from velan.formats.files import FileName, is_regular, is_temporary, path_of, replacing
 from velan.formats.rsfheader import END_OF_HEADER, Header, axis_keys, format_header, read_header
+from velan.limits import MOST_SAMPLES, require_size
 
 TYPES = {
     "float": "f4",
@@ -58,6 +59,7 @@ class Reader:
     def read(self, *shape: int) -> Array:
         """The next values, in the machine's byte order."""
         count = math.prod(shape)
+        require_size(count, f"the values read at once from {self.name}", "check its header, or split it with sfwindow")
         if self.form == "ascii":
             values = self._read_text(count)
         else:
@@ -71,6 +73,7 @@ class Reader:
     def time_axis(self) -> Axis:
         if not self.header.number("d1", 0) > 0:
             raise VelanError(f"{self.name} has no positive d1=; put the sample interval in its header")
+        require_size(self.header.axis(1).count, f"the samples in a trace of {self.name}", "check n1=", MOST_SAMPLES)
         return self.header.axis(1)
 
     def read_all(self) -> Array:
@@ -117,6 +120,7 @@ class Writer:
     def write(self, values: ArrayLike) -> None:
         block = np.ascontiguousarray(values, self._type).reshape(-1)
         self._stream.write(block.data)
+        self._stream.flush()  # a full disk must show before any output takes its name
         self.written += block.size
         self.checksum = zlib.crc32(block.data, self.checksum)
 
@@ -149,10 +153,13 @@ def writing(
         yield writer
         if writer.written != math.prod(axis.count for axis in axes) and not writer.is_rehearsal:
             raise RuntimeError("the data written does not fill the header's axes")
-    # The header comes last, so that it never describes unfinished data. SCons sees only headers: the
-    # checksum makes this one change exactly when the data does.
-    if data_path:
-        stream.write(format_header(parent, f"{signature}\tcrc32 {writer.checksum:08x}", words))
+        # SCons sees only headers: the checksum makes this one change exactly when the data does.
+        header = format_header(parent, f"{signature}\tcrc32 {writer.checksum:08x}", words) if data_path else b""
+        if is_temporary(stream):  # earlier data is replaced only once there was room for the new header too
+            stream.write(header)
+            stream.flush()
+            header = b""
+    stream.write(header)  # otherwise last, so that it never describes unfinished data
     stream.flush()
 
 

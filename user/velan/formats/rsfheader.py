@@ -8,6 +8,7 @@ from typing import IO
 
 from velan.arrays import Axis
 from velan.diagnostics import VelanError
+from velan.limits import MOST_HEADER_BYTES
 
 END_OF_HEADER = b"\x0c\x0c\x04"
 MOST_AXES = 9
@@ -59,12 +60,12 @@ class Header:
 
 def read_header(stream: IO[bytes], name: str) -> Header:
     """Read up to the end of the header, leaving the stream at the first byte of any data."""
-    lines = []
+    lines, size = [], 0
     while (start := stream.read(1)) != b"":
         if start == END_OF_HEADER[:1] and (start := start + stream.read(2)) == END_OF_HEADER:
             break
         lines.append(start if start.endswith(b"\n") else start + stream.readline(LONGEST_LINE))
-        if b"\0" in lines[-1]:
+        if b"\0" in lines[-1] or (size := size + len(lines[-1])) > MOST_HEADER_BYTES:
             raise VelanError(f"{name} is not an RSF file; field records go through sfshotread first")
     history = b"".join(lines).decode(errors="surrogateescape")
     if not history.strip():

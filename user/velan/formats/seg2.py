@@ -3,11 +3,13 @@
 import math
 import re
 import struct
+from collections import Counter
+from itertools import pairwise
 
 import numpy as np
 
 from velan.arrays import Array
-from velan.diagnostics import VelanError, warn
+from velan.diagnostics import VelanError, listed, warn
 from velan.survey.recording import Recording
 
 BYTE_ORDERS = {b"\x55\x3a": "<", b"\x3a\x55": ">"}
@@ -15,6 +17,7 @@ TRACE_MARK = 0x4422
 FIXED_BLOCK = 32
 SAMPLE_TYPES = {1: "i2", 2: "i4", 4: "f4", 5: "f8"}
 TWENTY_BIT = 3
+BEYOND_THE_EARTH = 1e10  # even in centimetres
 UNITS = {"FEET": 0.3048, "FT": 0.3048, "INCHES": 0.0254, "CENTIMETERS": 0.01, "CENTIMETRES": 0.01, "CM": 0.01}
 NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 
@@ -34,8 +37,15 @@ def parse_seg2(content: bytes, name: str) -> Recording:
         raise VelanError(f"{name} is cut short within its header; copy it from the seismograph again") from None
     if not count:
         raise VelanError(f"{name} holds no traces; copy it from the seismograph again")
-    common = _strings(content[FIXED_BLOCK + pointer_bytes : min(pointers)], order)
-    traces = [_trace(content, pointer, order, f"{name}, trace {n},") for n, pointer in enumerate(pointers, 1)]
+    blocks = _trace_blocks(content, pointers, order)
+    found = {number: trace for number, block in blocks.items() if (trace := _trace(block, order))}
+    cure = "copy it from the seismograph again"
+    if not found:
+        raise VelanError(f"{name} is damaged or cut short, and holds no whole trace; {cure}")
+    if lost := sorted(set(range(1, count + 1)) - set(found)):
+        warn(f"{name} is damaged or cut short, so these of its {count} traces are left out: {listed(lost)}; {cure}")
+    common = _strings(content[FIXED_BLOCK + pointer_bytes : min(pointers[number - 1] for number in blocks)], order)
+    traces, count = list(found.values()), len(found)
     strings = [common | own for own, _ in traces]
 
     def column(key: str, default: float) -> Array:
@@ -47,7 +57,7 @@ def parse_seg2(content: bytes, name: str) -> Recording:
     scales = column("DESCALING_FACTOR", 1.0)
     unit = UNITS.get(strings[0].get("UNITS", "").upper(), 1.0)
     channels = column("CHANNEL_NUMBER", math.nan)
-    is_numbered = len(set(channels[channels > 0])) == count
+    is_numbered = len(set(channels[(channels >= 1) & (channels < 2**31)].astype(int))) == count
     with np.errstate(all="ignore"):  # samples that are not numbers are dealt with by the caller
         samples = [(trace[1] * (scale or 1.0)).astype("f4") for trace, scale in zip(traces, scales, strict=True)]
     return Recording(
@@ -56,27 +66,39 @@ def parse_seg2(content: bytes, name: str) -> Recording:
         steps=np.where(steps > 0, steps, steps[steps > 0][0]),
         delays=_delays(column("DELAY", 0.0), common),
         shots=np.zeros(count, int),
-        channels=channels.astype(int) if is_numbered else np.arange(1, count + 1),
+        channels=channels.astype(int) if is_numbered else np.array(list(found)),
         sources=unit * _locations(strings, "SOURCE_LOCATION"),
         receivers=unit * _locations(strings, "RECEIVER_LOCATION"),
         offsets=np.full(count, np.nan),
         live=np.array([not re.match("DEAD|TEST|UPHOLE|TIME", w.get("TRACE_TYPE", "").upper()) for w in strings]),
+        lost_before=min(found) - 1,
     )
 
 
-def _trace(content: bytes, pointer: int, order: str, place: str) -> tuple[Strings, Array]:
-    cut_short = VelanError(f"{place} is cut short; copy the file from the seismograph again")
-    if pointer + FIXED_BLOCK > len(content):
-        raise cut_short
-    mark, block, _, count, code = struct.unpack_from(f"{order}HHIIB", content, pointer)
-    if mark != TRACE_MARK or block < FIXED_BLOCK or not count or code not in (*SAMPLE_TYPES, TWENTY_BIT):
-        raise VelanError(f"{place} has a damaged header; copy the file from the seismograph again")
+def _trace_blocks(content: bytes, pointers: tuple[int, ...], order: str) -> dict[int, memoryview]:
+    """By trace number, the bytes from each trace's mark to the next one's, so that damage cannot spread."""
+    mark = struct.pack(f"{order}H", TRACE_MARK)
+    starts = sorted({pointer for pointer in pointers if content[pointer : pointer + 2] == mark})
+    ends, uses = dict(pairwise([*starts, len(content)])), Counter(pointers)
+    return {
+        number: memoryview(content)[pointer : ends[pointer]]
+        for number, pointer in enumerate(pointers, 1)
+        if pointer in ends and uses[pointer] == 1
+    }
+
+
+def _trace(content: memoryview, order: str) -> tuple[Strings, Array] | None:
+    """None if it is damaged."""
+    if len(content) < FIXED_BLOCK:
+        return None
+    block, _, count, code = struct.unpack_from(f"{order}HIIB", content, 2)
     kind = np.dtype(order + SAMPLE_TYPES.get(code, "i2"))
     words = 5 * math.ceil(count / 4) if code == TWENTY_BIT else count
-    if pointer + block + words * kind.itemsize > len(content):
-        raise cut_short
-    samples = np.frombuffer(content, kind, words, pointer + block)
-    strings = _strings(content[pointer + FIXED_BLOCK : pointer + block], order)
+    is_known = block >= FIXED_BLOCK and count and code in (*SAMPLE_TYPES, TWENTY_BIT)
+    if not is_known or block + words * kind.itemsize > len(content):
+        return None
+    samples = np.frombuffer(content, kind, words, block)
+    strings = _strings(bytes(content[FIXED_BLOCK:block]), order)
     return strings, _unpack_twenty_bit(samples)[:count] if code == TWENTY_BIT else samples
 
 
@@ -107,7 +129,9 @@ def _numbers(text: str) -> list[float]:
 
 
 def _locations(strings: list[Strings], key: str) -> Array:
-    return np.array([[*_numbers(words.get(key, "")), *[math.nan] * 3][:3] for words in strings])
+    points = np.array([[*_numbers(words.get(key, "")), *[math.nan] * 3][:3] for words in strings])
+    points[np.any(np.abs(points) > BEYOND_THE_EARTH, axis=1)] = np.nan
+    return points
 
 
 def _delays(stated: Array, strings: Strings) -> Array:

@@ -1,9 +1,13 @@
 """SEG-Y and Seismic Unix files, through segyio. Traces are taken as they come: no cube is assumed."""
 
+import os
 import re
+import shutil
 import struct
+import tempfile
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,13 +15,14 @@ from typing import Any
 import numpy as np
 
 from velan.arrays import Array
-from velan.diagnostics import VelanError, note
+from velan.diagnostics import VelanError, note, warn
+from velan.limits import MOST_TRACES, require_size
 from velan.survey.recording import Recording, Survey
 
 FILE_HEADER = 3600
 TRACE_HEADER = 240
 BYTE_ORDERS = {"big": ">", "little": "<"}
-SAMPLE_FORMATS = {1, 2, 3, 5, 6, 8, 9, 10, 11, 12, 16}
+SAMPLE_BYTES = {1: 4, 2: 4, 3: 2, 5: 4, 6: 8, 8: 1, 9: 8, 10: 4, 11: 2, 12: 8, 16: 1}  # by format code
 FOOT = 0.3048
 ARC_SECONDS, DEGREES, DEGREES_MINUTES_SECONDS = 2, 3, 4
 NOT_SEISMIC = (2, 3, 4, 5, 6, 7, 8)  # dead, dummy, time break, uphole, sweep, timing, water break
@@ -35,7 +40,7 @@ Field = Callable[[str], Array]
 def segy_byte_order(start: bytes) -> str | None:
     """The order in which the sample format is a known code; None if this is not SEG-Y."""
     for name, order in BYTE_ORDERS.items():
-        if len(start) >= FILE_HEADER and struct.unpack_from(f"{order}H", start, 3224)[0] in SAMPLE_FORMATS:
+        if len(start) >= FILE_HEADER and struct.unpack_from(f"{order}H", start, 3224)[0] in SAMPLE_BYTES:
             return name
     return None
 
@@ -47,7 +52,9 @@ def su_byte_order(start: bytes, size: int) -> str | None:
         count, interval = struct.unpack_from(f"{order}HH", start, 114)
         length = TRACE_HEADER + 4 * count
         following = start[length + 114 : length + 116]
-        if count and interval and size % length == 0 and following in (b"", start[114:116]):
+        # A file cut short is known by its next two traces.
+        repeats = start[2 * length + 114 : 2 * length + 118] == start[length + 114 : length + 118] == start[114:118]
+        if count and interval and (repeats or (size % length == 0 and following in (b"", start[114:116]))):
             # Both orders may fit; read in the wrong one, floats take absurd exponents.
             words = np.frombuffer(start, f"{order}u4", min(count, (len(start) - TRACE_HEADER) // 4), TRACE_HEADER)
             scores[name] = np.sum(np.abs((words[words > 0] >> 23 & 255).astype(int) - 127) > 60), interval
@@ -57,16 +64,43 @@ def su_byte_order(start: bytes, size: int) -> str | None:
 def read_segy(path: Path, name: str, byte_order: str, is_su: bool) -> Recording:
     import segyio
 
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            file = (segyio.su.open if is_su else segyio.open)(str(path), ignore_geometry=True, endian=byte_order)
-    except (RuntimeError, OSError, ValueError, IndexError):
-        raise VelanError(f"{name} is cut short, or its traces differ in length; copy or export it again") from None
-    with file:
-        if not is_su:
-            _mention_crs(bytes(file.text[0]))
-        return _recording(file, segyio, name, is_su)
+    with _whole_traces(path, name, BYTE_ORDERS[byte_order], is_su) as whole:
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                file = (segyio.su.open if is_su else segyio.open)(str(whole), ignore_geometry=True, endian=byte_order)
+        except (RuntimeError, OSError, ValueError, IndexError):
+            raise VelanError(f"{name} is cut short, or its traces differ in length; copy or export it again") from None
+        with file:
+            require_size(file.tracecount, f"the traces of {name}", "split it into lines", MOST_TRACES)
+            require_size(file.tracecount * len(file.samples), f"the samples of {name}", "split it into lines")
+            if not len(file.samples):
+                raise VelanError(f"{name} states no number of samples; export it again")
+            if not is_su:
+                _mention_crs(bytes(file.text[0]))
+            return _recording(file, segyio, name, is_su)
+
+
+@contextmanager
+def _whole_traces(path: Path, name: str, order: str, is_su: bool) -> Iterator[Path]:
+    """The file, or if it ends within a trace, a copy of what comes before: segyio takes all or nothing."""
+    with path.open("rb") as stream:
+        start = stream.read(FILE_HEADER).ljust(FILE_HEADER, b"\0")
+        samples, code, extended = (struct.unpack_from(f"{order}H", start, at)[0] for at in (3220, 3224, 3504))
+        first, width = (0, 4) if is_su else (FILE_HEADER + 3200 * extended, SAMPLE_BYTES[code])
+        samples = struct.unpack_from(f"{order}H", start, 114)[0] if is_su else samples
+        count, rest = divmod(path.stat().st_size - first, length := TRACE_HEADER + width * samples)
+        stream.seek(first + max(count - 1, 0) * length + 114)
+        is_cut = count > 0 and rest and stream.read(2) == struct.pack(f"{order}H", samples)
+    if not is_cut and str(path).isprintable():  # nor does it take a name that is not UTF-8
+        yield path
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        copy = shutil.copyfile(path, Path(folder, "records"))
+        if is_cut:
+            os.truncate(copy, first + count * length)
+            warn(f"{name} is cut short, so only its first {count} traces are read; copy or export it again")
+        yield copy
 
 
 def _recording(file: Any, segyio: Any, name: str, is_su: bool) -> Recording:
@@ -76,14 +110,16 @@ def _recording(file: Any, segyio: Any, name: str, is_su: bool) -> Recording:
     steps = field("TRACE_SAMPLE_INTERVAL") % 65536
     if not is_su:
         steps[steps == 0] = file.bin[segyio.BinField.Interval] % 65536
-    if not steps.all():
+    if not steps.any():
         raise VelanError(f"{name} states no sample interval; export it again with one")
+    steps[steps == 0] = np.median(steps[steps > 0])
     steps[np.isin(steps, (62, 63))] = 62.5  # the header holds whole microseconds, and so cannot say these
     steps[steps == 31] = 31.25
     unit = FOOT if not is_su and file.bin[segyio.BinField.MeasurementSystem] == 2 else 1.0
     # SU uses the bytes of the time scalar for itself.
     delays = field("DelayRecordingTime") if is_su else _scaled(field, "ScalarTraceHeader", "DelayRecordingTime")[:, 0]
-    samples = list(np.atleast_2d(file.trace.raw[:]).astype("f4"))
+    with np.errstate(all="ignore"):  # samples that are not numbers are dealt with by the caller
+        samples = list(np.atleast_2d(file.trace.raw[:]).astype("f4"))
     return replace(_placed(field, name, unit), samples=samples, steps=steps / 1e6, delays=delays / 1e3)
 
 

@@ -1,6 +1,7 @@
 """Tables in any of their formats, recognised by content."""
 
 import io
+import os
 import re
 from contextlib import ExitStack
 from pathlib import Path
@@ -16,6 +17,7 @@ from velan.formats.files import FileName, is_regular, replacing
 from velan.formats.rsfheader import END_OF_HEADER, parse_words
 from velan.formats.rsftable import decode_table, encode_table
 from velan.formats.schemas import SCHEMAS
+from velan.limits import MOST_TABLE_BYTES
 
 TEXT_FORMATS = {"csv": format_csv, "sgt": pickfiles.format_sgt}
 
@@ -34,7 +36,7 @@ def read_table_stream(stream: IO[bytes], name: str, kind: str | None) -> Table:
     if kind:
         require_choice("kind", kind, list(SCHEMAS))
     schema = SCHEMAS[kind] if kind else None
-    content = stream.read()
+    content = _read_within_limit(stream, name)
     if _is_rsf(content):
         if is_regular(stream):  # the reader looks for the data beside the real file
             stream.seek(0)
@@ -59,7 +61,7 @@ def read_table_stream(stream: IO[bytes], name: str, kind: str | None) -> Table:
 
 def read_either(stream: IO[bytes], name: str, kind: str, other: str) -> tuple[str, Table]:
     """If it is neither, the complaint is about the first kind."""
-    stream = stream if is_regular(stream) else io.BytesIO(stream.read())
+    stream = stream if is_regular(stream) else io.BytesIO(_read_within_limit(stream, name))
     try:
         return kind, read_table_stream(stream, name, kind)
     except VelanError as complaint:
@@ -68,6 +70,17 @@ def read_either(stream: IO[bytes], name: str, kind: str, other: str) -> tuple[st
             return other, read_table_stream(stream, name, other)
         except VelanError:
             raise complaint from None
+
+
+def _read_within_limit(stream: IO[bytes], name: str) -> bytes:
+    size = os.fstat(stream.fileno()).st_size if is_regular(stream) else 0
+    pieces = []
+    while size <= MOST_TABLE_BYTES and (piece := stream.read(1 << 20)):
+        pieces.append(piece)
+        size = max(size, len(pieces) << 20)
+    if size > MOST_TABLE_BYTES:
+        raise VelanError(f"{name} is over {MOST_TABLE_BYTES >> 20} MB, too large for a table; check that it is one")
+    return b"".join(pieces)
 
 
 def _is_rsf(content: bytes) -> bool:

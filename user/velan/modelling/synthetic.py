@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from velan.arrays import Array, Axis
 from velan.diagnostics import VelanError, listed
+from velan.limits import MOST_TRACES, require_size
 from velan.modelling.layers import Layers
 from velan.modelling.wavelets import wavelet_at
 from velan.survey.checks import SPEED_OF_SOUND
@@ -69,6 +70,8 @@ def shotsynth(
     stations, shots, speeds = (np.atleast_1d(np.asarray(values, float)) for values in (receivers, sources, velocity))
     if np.any(speeds <= 0) or not 0 < frequency * time.step < 0.5:
         raise VelanError("velocities must be more than 0 and frequency= under half the sampling rate; correct them")
+    require_size(len(shots) * len(stations), "the traces", "make fewer", MOST_TRACES)
+    require_size(len(shots) * len(stations) * time.count, "the samples", "make fewer or shorter traces")
     distances = np.repeat(shots, len(stations)), np.tile(stations, len(shots))
     distances = distances[0], distances[1] + roll * distances[0]
     channels = np.tile(np.arange(len(stations)) + 1, len(shots))

@@ -1,6 +1,7 @@
 """Turns a function into a program that behaves as Madagascar's do."""
 
 import atexit
+import errno
 import gc
 import inspect
 import logging
@@ -52,7 +53,9 @@ class Program:
         if {"--help", "-h"} & set(words) or (not words and self.name.startswith("sf") and sys.stdin.isatty()):
             print_page(terminal_page(self))
             return 0
-        signal.signal(signal.SIGTERM, _interrupt)
+        for ending in (signal.SIGTERM, signal.SIGHUP):
+            if signal.getsignal(ending) != signal.SIG_IGN:  # as under nohup
+                signal.signal(ending, _interrupt)
         messages = _Messages(self.name)
         start = sys.stdout.buffer.tell() if is_regular(sys.stdout.buffer) else None
         try:
@@ -113,7 +116,7 @@ class _Messages(logging.Handler):
         self._shown = 0
 
     def emit(self, record: logging.LogRecord) -> None:
-        self.add(record.getMessage())
+        (self.show if hasattr(record, "is_passing") else self.add)(record.getMessage())
 
     def add(self, message: str) -> None:
         line = " ".join(message.split())
@@ -150,10 +153,12 @@ def _explain(error: BaseException) -> str:
     if isinstance(error, VelanError):
         return str(error)
     if isinstance(error, KeyboardInterrupt):
-        return "interrupted; nothing was written"
+        return str(error) or "interrupted; nothing was written"
     if isinstance(error, MemoryError):
         return "not enough memory; check the sizes asked for, or split the input"
     if isinstance(error, OSError):
+        if error.errno in (errno.ENOSPC, errno.EDQUOT):
+            return f"{error.strerror}; make room on the disk and try again"
         if error.filename:
             return f"{error.filename}: {error.strerror}; check the name and its permissions"
         return f"{error.strerror or error}; check the disk and try again"

@@ -21,7 +21,7 @@ Measure = Literal["semblance", "energycc", "statcc", "rawcc", "meanamp", "absmea
 Stretch = Annotated[float, About("stretch mute: the least t0/t that is kept; 0 for none", least=0, most=1)]
 
 BLOCK_VALUES = 1 << 23
-MOST_GATHERS_IN_BLOCK = 32
+MOST_GATHERS_IN_BLOCK = 64
 ROUNDING = 1e-5  # Madagascar writes six digits
 
 

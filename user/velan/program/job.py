@@ -92,7 +92,9 @@ class Job:
             values, axes, keys = encode_table(table)
             self.create_rsf(axes, path, keys=keys).write(values)
         else:
-            self.output(path, text=True).write(tables.TEXT_FORMATS[form](table))
+            stream = self.output(path, text=True)
+            stream.write(tables.TEXT_FORMATS[form](table))
+            stream.flush()  # a full disk must show before any output takes its name
 
     def write_traces(self, traces: Array, time_axis: Axis) -> None:
         self.create_rsf([time_axis, Axis(len(traces), 1, 1, "Trace")]).write(traces)

@@ -1,12 +1,7 @@
 """`velan run`: check the inputs, write the SConstruct, build it and say what was found."""
 
-import hashlib
 import os
-import shutil
 import textwrap
-from collections.abc import Iterator
-from contextlib import contextmanager
-from itertools import count
 from pathlib import Path
 from typing import Annotated
 
@@ -18,8 +13,9 @@ from velan.program.frame import program
 from velan.program.job import Job
 from velan.program.logs import read_log
 from velan.program.parameters import About
-from velan.run.build import RESULTS, build
+from velan.run.build import build
 from velan.run.inspection import RECORDS, described_by_spread, reflection_settings
+from velan.run.results import RESULTS, copy_aside, guarding_picks, keeping_earlier, locking
 from velan.run.sconstruct import compose, has_same_origin, is_edited, logs_of
 from velan.survey.crs import parse_crs
 
@@ -76,8 +72,8 @@ def main(
             raise VelanError("demultiple= is a step of the reflection flow; give reflection= too, or leave it out")
         texts = {"line": line or folder.resolve().name} | ({"crs": crs} if crs else {})
         _write_sconstruct(folder, inputs, texts, delay, demultiple)
-    with _guarding_picks(folder):
-        printed = build(folder)
+    with locking(folder) as lock, guarding_picks(folder), keeping_earlier(folder):
+        printed = build(folder, lock)
     _repeat_warnings(folder, printed)
     job.closing_words = _outcome(folder)
 
@@ -115,7 +111,7 @@ def _write_sconstruct(
         demultiple = False
     folder.mkdir(parents=True, exist_ok=True)
     for kind, name in clashes.items():
-        inputs[kind] = _copy_aside(folder / name)
+        inputs[kind] = copy_aside(folder / name)
         warn(f"the build makes its own {name}, so yours was copied to {inputs[kind]}; edit that from now on")
     fresh = compose(
         {kind: _seen_from(folder, path) for kind, path in inputs.items()},
@@ -135,31 +131,6 @@ def _write_sconstruct(
         )
     with replacing(script) as temporary:
         temporary.write_text(fresh, "utf-8")
-
-
-def _copy_aside(file: Path) -> Path:
-    copies = (file.with_name(f"own{number or ''}-{file.name}") for number in count())
-    copy = next(copy for copy in copies if not copy.exists() or copy.read_bytes() == file.read_bytes())
-    return shutil.copyfile(file, copy)
-
-
-@contextmanager
-def _guarding_picks(folder: Path) -> Iterator[None]:
-    """Picks edited in place are hours of work, and a rebuild may replace them."""
-    picks, record = folder / "picks.csv", folder / ".picks.sha256"
-
-    def digest() -> str:
-        return hashlib.sha256(picks.read_bytes()).hexdigest() if picks.is_file() else ""
-
-    before = digest()
-    is_changed = bool(before) and record.is_file() and record.read_text() != before
-    if is_changed:
-        warn(f"{picks} was edited, and a rebuild may replace it; it is safe in {_copy_aside(picks)}, for picks=")
-    try:
-        yield
-    finally:
-        if not is_changed or digest() != before:
-            record.write_text(digest())
 
 
 def _seen_from(folder: Path, path: Path) -> str:

@@ -8,7 +8,7 @@ from velan.arrays import Array, Axis, Table
 
 @dataclass(frozen=True)
 class Recording:
-    """Everything but `file` and `geographic` has one entry a trace. What the file does not state is NaN."""
+    """Everything but `file` and the last two has one entry a trace. What the file does not state is NaN."""
 
     file: str
     samples: list[Array]
@@ -21,6 +21,7 @@ class Recording:
     offsets: Array
     live: Array
     geographic: bool = False
+    lost_before: int = 0  # damaged traces before the first of these
 
 
 class Survey(NamedTuple):

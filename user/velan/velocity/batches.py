@@ -1,11 +1,14 @@
 """The scan for measures that are sums over traces. Gathers with the same offsets go side by side in vector lanes."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from velan.arrays import Array, analytic
 from velan.velocity import kernels
 from velan.velocity.lanes import LANES
-from velan.velocity.settings import Scan, aligned_zeros, scaled_up
+from velan.velocity.moveout import MOVEOUTS
+from velan.velocity.settings import Scan, aligned_zeros, scale_exponents
 
 CODES = {
     "semblance": kernels.SEMBLANCE,
@@ -16,46 +19,81 @@ CODES = {
     "meanamp": kernels.MEANAMP,
     "absmean": kernels.ABSMEAN,
 }
+FEWEST_FOR_LANES = 3
 
 
-def scan_batch(
-    scan: Scan, gathers: Array, offsets: Array, peaks: Array, batch: list[int], picked: range, spectra: Array
+def scan_batches(
+    scan: Scan, gathers: Array, offsets: Array, peaks: Array, rows: list[int], picked: range, spectra: Array
 ) -> None:
-    """Fill in `spectra` for the gathers of `batch` and the velocities `picked`."""
-    rows = np.array(batch)
+    """Fill in `spectra` for the gathers `rows`, which have these offsets, and for the velocities `picked`."""
+    has_lanes = len(rows) >= FEWEST_FOR_LANES
+    size = LANES if has_lanes else 1
+    batches = [_Batch(scan, gathers, peaks, rows[at : at + size], has_lanes) for at in range(0, len(rows), size)]
+    for number, index, fraction in trajectories(scan, offsets, picked):
+        for batch in batches:
+            kernels.unpack(batch.measure(index, fraction), batch.factors, batch.rows, number, spectra)
 
-    def scratch(*shape: int) -> Array:
-        return aligned_zeros(*shape, *[LANES] * (len(rows) > 1))
 
-    def by_lane(array: Array) -> Array:
-        return array.reshape(*array.shape[:2], -1)[..., : len(rows)]
+def trajectories(scan: Scan, offsets: Array, picked: range) -> Iterator[tuple[int, Array, Array]]:
+    """For each velocity, its number and where each trace is read. The arrays are used again."""
+    step, padding = scan.time.step, _padded(scan.along.count) - scan.along.count
+    starts = np.append(scan.along.values * (step if scan.moveout == "gradient" else 1 / step), [np.nan] * padding)
+    curve = MOVEOUTS.index(scan.moveout), scan.time.origin / step, scan.time.count, float(scan.stretch)
+    index, fraction = (np.empty((len(offsets), len(starts)), kind) for kind in ("i4", "f4"))
+    for number, delays in zip(picked, offsets / (scan.velocities[picked, None] * step), strict=True):
+        kernels.locate(*curve, scan.nb if scan.fixed else 0, starts, delays, index, fraction)
+        yield number, index, fraction
 
-    traces, samples, outputs = len(offsets), scan.time.count, scan.along.count
-    is_live, (scaled, exponents) = peaks[rows] > 0, scaled_up(gathers[rows], peaks[rows])
-    parts = [scaled, analytic(scaled).imag] if scan.measure == "complexcc" else [scaled]
-    panels, live, fold = [scratch(traces, samples + 2) for _ in parts], scratch(1, traces), scratch(1, 1)
-    for panel, part in zip(panels, parts, strict=True):
-        by_lane(panel)[:, :samples] = part.transpose(1, 2, 0)
-    by_lane(live)[0], by_lane(fold)[0, 0] = is_live.T, is_live.sum(axis=1)
-    measure = CODES[scan.measure] + (scan.norm and CODES[scan.measure] >= kernels.MEANAMP)
-    power = {kernels.RAWCC: 2, kernels.MEANAMP: 1, kernels.ABSMEAN: 1}.get(measure, 0)
-    factors = np.ldexp(is_live.sum(axis=1) > 1, -power * exponents, dtype=float)
 
-    index, fraction = np.empty((traces, outputs), "i4"), np.empty((traces, outputs), "f4")
-    work, result = scratch(4, max(outputs, 2 * scan.nb + 1)), scratch(1, outputs)
-    # A running statcc is a fixed window on the corrected gather, since each trace needs its own energy.
-    is_staged = measure == kernels.STATCC and not scan.fixed
-    sources, places = panels, (index, fraction)
-    if is_staged:
-        sources = [scratch(traces, outputs + 2) for _ in panels]
-        places = np.tile(np.arange(outputs, dtype="i4"), (traces, 1)), np.zeros_like(fraction)
-    kernel = kernels.scan_fixed if scan.fixed or is_staged else kernels.scan_running
-    for number in picked:
-        scan.locate(offsets, number, index, fraction)
-        for panel, corrected in zip(panels, sources, strict=True) if is_staged else ():
-            kernels.correct(panel, index, fraction, corrected)
+def _padded(count: int) -> int:
+    return count + -count % LANES
+
+
+class _Batch:
+    """One gather, or up to LANES of them, laid out for the kernels."""
+
+    def __init__(self, scan: Scan, gathers: Array, peaks: Array, rows: list[int], has_lanes: bool) -> None:
+        def scratch(*shape: int) -> Array:
+            return aligned_zeros(*shape, *[LANES] * has_lanes)
+
+        def by_lane(array: Array) -> Array:
+            return array.reshape(*array.shape[:2], -1)
+
+        self.rows, self._scan, outputs = np.array(rows), scan, _padded(scan.along.count)
+        traces, samples = gathers.shape[1:]
+        is_live, exponents = peaks[rows] > 0, scale_exponents(peaks[rows])
+        self._panels = [scratch(traces, samples + 2) for _ in range(1 + (scan.measure == "complexcc"))]
+        real = by_lane(self._panels[0])
+        kernels.pack(gathers, self.rows, is_live, np.ldexp(1.0, exponents), real)
+        for panel in self._panels[1:]:
+            by_lane(panel)[:, :samples] = analytic(real[:, :samples].swapaxes(1, 2)).imag.swapaxes(1, 2)
+        self._live, self._fold = scratch(1, traces), scratch(1, 1)
+        by_lane(self._live)[0, :, : len(rows)] = is_live.T
+        by_lane(self._fold)[0, 0, : len(rows)] = is_live.sum(axis=1)
+        self._code = CODES[scan.measure] + (scan.norm and CODES[scan.measure] >= kernels.MEANAMP)
+        power = {kernels.RAWCC: 2, kernels.MEANAMP: 1, kernels.ABSMEAN: 1}.get(self._code, 0)
+        self.factors = np.ldexp(is_live.sum(axis=1) > 1, -power * exponents, dtype=float)
+        self._work, self._sums, self._result = scratch(4, 2 * scan.nb + 1), scratch(4, outputs), scratch(1, outputs)
+        self._sums_by_lane, self._by_output = self._sums.reshape(4, -1, LANES), self._result.reshape(outputs, -1)
+        # A running statcc is a fixed window on the corrected gather, since each trace needs its own energy.
+        is_staged = self._code == kernels.STATCC and not scan.fixed
+        self._corrected = [scratch(traces, outputs + LANES) for _ in self._panels if is_staged]
+        if is_staged:
+            self._in_place = np.tile(np.arange(outputs, dtype="i4"), (traces, 1)), np.zeros((traces, outputs), "f4")
+
+    def measure(self, index: Array, fraction: Array) -> Array:
+        """The coherency along these trajectories, as outputs × lanes."""
+        scan, sources, code = self._scan, self._panels, self._code
+        if self._corrected:
+            for panel, corrected in zip(self._panels, self._corrected, strict=True):
+                kernels.correct(panel, index, fraction, corrected.reshape(len(corrected), -1, LANES))
+            sources, (index, fraction) = self._corrected, self._in_place
+        windows = self._fold, index, fraction, scan.nb, self._work, self._result
         if scan.measure == "complexcc":
-            kernels.scan_complex(*sources, fold, *places, scan.nb, work, result)
+            kernels.scan_complex(*sources, *windows)
+        elif scan.fixed or self._corrected:
+            kernels.scan_fixed(code, sources[0], self._live, *windows)
         else:
-            kernel(measure, sources[0], live, fold, *places, scan.nb, work, result)
-        kernels.unpack(result.reshape(outputs, -1), factors, rows, number, spectra)
+            kernels.sum_traces(code, sources[0], index, fraction, self._sums_by_lane)
+            kernels.sum_windows(code, scan.time.count, self._live, self._fold, index, scan.nb, self._sums, self._result)
+        return self._by_output

@@ -6,9 +6,11 @@ Each gather is corrected whole, and consecutive times go side by side in vector 
 import numpy as np
 
 from velan.arrays import Array
-from velan.velocity.kernels import ONE, compiled
-from velan.velocity.lanes import LANES, add_size, least, load, most, over_root, ratio, store, zero
-from velan.velocity.settings import Scan, aligned_zeros, scaled_up
+from velan.compiling import compiled
+from velan.velocity.batches import trajectories
+from velan.velocity.kernels import ONE, add_windows, pack
+from velan.velocity.lanes import LANES, add_size, interpolate, least, load, most, over_root, ratio, store, zero
+from velan.velocity.settings import Scan, aligned_zeros, scale_exponents
 from velan.velocity.trimming import trimmed_count
 
 ROUNDING = np.float32(1e-11)
@@ -19,17 +21,16 @@ def scan_columns(
 ) -> None:
     """Fill in `spectra` for the gathers of `batch` and the velocities `picked`."""
     outputs, samples = scan.along.count, scan.time.count
-    scaled, exponents = scaled_up(gathers[batch], peaks[batch])
+    exponents, scaled = scale_exponents(peaks[batch]), np.zeros((len(offsets), samples, len(batch)), "f4")
+    pack(gathers, np.array(batch), peaks[batch] > 0, np.ldexp(1.0, exponents), scaled)
     # A margin of zeros lets a fixed window run off either end, and takes what is muted.
     margin = 2 * scan.nb + 2 if scan.fixed else 2
-    panels = np.pad(scaled.astype("f4"), ((0, 0), (0, 0), (margin, margin)))
-    index, fraction = np.empty((len(offsets), outputs), "i4"), np.empty((len(offsets), outputs), "f4")
+    panels = np.pad(np.ascontiguousarray(scaled.transpose(2, 0, 1)), ((0, 0), (0, 0), (margin, margin)))
     blocks = -(-outputs // LANES)
     corrected, sums = aligned_zeros(len(offsets), blocks, LANES), aligned_zeros(3, blocks, LANES)
     extremes = aligned_zeros(2, len(offsets), LANES)
     lives = [np.flatnonzero(peaks[row]) for row in batch]
-    for number in picked:
-        scan.locate(offsets, number, index, fraction)
+    for number, index, fraction in trajectories(scan, offsets, picked):
         for row, panel, live, exponent in zip(batch, panels, lives, exponents, strict=True):
             if len(live) < 2:
                 spectra[row, number] = 0
@@ -37,15 +38,15 @@ def scan_columns(
             cut, columns = int(trimmed_count(len(live), scan.trim)), corrected[: len(live)]
             totals = np.zeros((2, outputs), "f4")
             for shift in range(-scan.nb, scan.nb + 1) if scan.fixed else (0,):
-                _correct(panel, live, index, fraction, margin, shift, scan.fixed, columns.reshape(len(live), -1))
-                _add_windows(_terms(scan, columns, cut, extremes, sums), 0 if scan.fixed else scan.nb, totals)
+                _correct(panel, live, index, fraction, margin, shift, scan.fixed, columns)
+                add_windows(_terms(scan, columns, cut, extremes, sums), 0 if scan.fixed else scan.nb, totals)
             first, second = totals
             if scan.measure == "semblance":
                 value = first / np.maximum((len(live) - 2 * cut) * second, np.float32(1e-30))
             elif scan.measure in ("skewness", "kurtosis"):
                 value = first / (2 * scan.nb + 1)
             elif scan.norm:
-                present = np.mean((index[live] >= 0) & (index[live] < samples), axis=0)
+                present = np.mean((index[live] >= 0) & (index[live] < samples), axis=0)[:outputs]
                 value = np.abs(first) / np.maximum(second, np.float32(1e-30)) * present
             else:
                 value = np.ldexp(first, -exponent) / (
@@ -77,14 +78,12 @@ def _correct(
 ) -> None:
     last = panel.shape[1] - 2 * margin - 1
     for row in range(len(live)):
-        trace, starts, shares, target = panel[live[row]], index[live[row]], fraction[live[row]], corrected[row]
-        for out in range(len(starts)):
-            place = np.uint32(starts[out] + shift + margin)  # unsigned, to spare the check for negative indices
-            before = trace[place]
-            target[out] = before + (trace[place + np.uint32(1)] - before) * shares[out]
+        for block in range(corrected.shape[1]):
+            store(corrected, row, block, interpolate(panel, index, fraction, live[row], block, margin + shift))
+        starts, shares = index[live[row]], fraction[live[row]]
         for out in range(len(starts) if fixed else 0):
             if starts[out] + shift < 0 or starts[out] + shift + (shares[out] > 0) > last:
-                target[out] = 0
+                corrected[row, out // LANES, out % LANES] = 0
 
 
 @compiled
@@ -139,13 +138,3 @@ def _moments(columns: Array, sums: Array) -> None:
             fourth += value * value * value * value
         store(sums, 0, block, ratio(third, count))
         store(sums, 1, block, ratio(fourth, count))
-
-
-@compiled
-def _add_windows(terms: Array, nb: int, totals: Array) -> None:
-    count = totals.shape[1]
-    for row in range(2):
-        for lag in range(-nb, nb + 1):
-            source, target = terms[row, max(lag, 0) :], totals[row, max(-lag, 0) :]
-            for out in range(count - abs(lag)):
-                target[out] += source[out]

@@ -16,6 +16,8 @@ from numba.extending import intrinsic, models, overload, register_model
 
 LANES = 16
 VECTOR = ir.VectorType(ir.FloatType(), LANES)
+PLACE = ir.IntType(32)
+PLACES = ir.VectorType(PLACE, LANES)
 
 
 class Lanes(types.Type):
@@ -30,7 +32,7 @@ class LanesModel(models.PrimitiveModel):
 
 
 def _element(array: Any) -> Any:
-    return Lanes() if array.ndim == 3 else types.float32
+    return Lanes() if array.ndim == 3 else array.dtype
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -45,16 +47,16 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 def _widen(context: Any, builder: Any, value: Any, kind: Any, target: Any) -> Any:
     if isinstance(kind, Lanes):
         return value
-    value = context.cast(builder, value, kind, types.float32)
     if not isinstance(target, Lanes):
-        return value
-    first = builder.insert_element(VECTOR(ir.Undefined), value, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
+        return context.cast(builder, value, kind, target)
+    value = context.cast(builder, value, kind, types.float32)
+    first = builder.insert_element(VECTOR(ir.Undefined), value, PLACE(0))
+    return builder.shuffle_vector(first, first, PLACES(None))
 
 
 @intrinsic
 def load(_: Any, array: Any, row: Any, column: Any) -> Any:
-    """array[row, column] of a C-ordered float32 array, unchecked."""
+    """array[row, column] of a C-ordered array, unchecked."""
     return _element(array)(array, row, column), lambda *call: call[1].load(_address(*call), align=4)
 
 
@@ -88,10 +90,54 @@ def _operation(emit: Callable[..., Any]) -> Any:
     return apply
 
 
-def _function(builder: Any, name: str, value: Any) -> Any:
-    suffix = f"v{LANES}f32" if value.type == VECTOR else "f32"
-    kind = ir.FunctionType(value.type, [value.type])
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.{suffix}"), [value])
+def _function(builder: Any, name: str, *values: Any) -> Any:
+    suffix = f"v{LANES}f32" if values[0].type == VECTOR else "f32"
+    kind = ir.FunctionType(values[0].type, [value.type for value in values])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.{suffix}"), values)
+
+
+@intrinsic
+def add_product(_: Any, total: Any, one: Any, other: Any) -> Any:
+    """total + one·other, in one instruction where the processor has it."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        wide = [_widen(context, builder, *pair, total) for pair in zip(arguments, signature.args, strict=True)]
+        return _function(builder, "fmuladd", *wide[1:], wide[0])
+
+    return total(total, one, other), build
+
+
+@intrinsic
+def interpolate(_: Any, panel: Any, index: Any, fraction: Any, trace: Any, out: Any, shift: Any) -> Any:
+    """A trace, `shift` samples on: at one output in every gather, or in a lone gather at the `out`th LANES outputs."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        whole = context.get_value_type(types.intp)
+        row, column, start = (context.cast(builder, arguments[n], signature.args[n], types.intp) for n in (3, 4, 5))
+        column = column if panel.ndim == 3 else builder.mul(column, whole(LANES))
+        samples, places, shares = (
+            _address(context, builder, types.void(kind, types.intp, types.intp), (array, row, place))
+            for kind, array, place in zip(signature.args, arguments, (start, column, column), strict=False)
+        )
+
+        def pair(lane: int, kind: Any) -> Any:
+            place = builder.sext(builder.load(builder.gep(places, [whole(lane)])), whole)
+            return builder.bitcast(builder.gep(samples, [place]), kind.as_pointer())
+
+        if panel.ndim == 3:
+            before, after = (builder.load(builder.gep(pair(0, VECTOR), [whole(n)]), align=4) for n in (0, 1))
+            share = _widen(context, builder, builder.load(shares), types.float32, Lanes())
+        else:
+            # Neighbouring samples come in one load, as if they were one double.
+            pairs = ir.VectorType(ir.DoubleType(), LANES)(ir.Undefined)
+            for lane in range(LANES):
+                pairs = builder.insert_element(pairs, builder.load(pair(lane, ir.DoubleType()), align=4), PLACE(lane))
+            both = builder.bitcast(pairs, ir.VectorType(ir.FloatType(), 2 * LANES))
+            before, after = (builder.shuffle_vector(both, both, PLACES([*range(n, 2 * LANES, 2)])) for n in (0, 1))
+            share = builder.load(builder.bitcast(shares, VECTOR.as_pointer()), align=4)
+        return _function(builder, "fmuladd", builder.fsub(after, before), share, before)
+
+    return Lanes()(panel, index, fraction, trace, out, shift), build
 
 
 def _divide(builder: Any, top: Any, bottom: Any) -> Any:

@@ -8,12 +8,13 @@ from numpy.typing import ArrayLike
 
 from velan.arrays import Array, Axis, as_traces
 from velan.diagnostics import VelanError, require_choice, warn
+from velan.limits import require_size
 from velan.threads import thread_count
 from velan.velocity.moveout import MOVEOUTS, USUAL_STRETCH, per_trace
 from velan.velocity.settings import Scan
 
 MEASURES = ("semblance", "energycc", "statcc", "rawcc", "meanamp", "absmean", "complexcc", "skewness", "kurtosis")
-FEWEST_FOR_LANES = 3
+MOST_IN_TASK = 32  # gathers that share the work of finding where their traces are read
 LEAST_FOR_THREADS = 200_000  # samples read
 
 
@@ -77,19 +78,22 @@ def cohscan(
         warn(f"trim={trim:g} leaves so few amplitudes that even noise agrees with itself; use 0.2 or less")
     if norm and measure not in ("meanamp", "absmean"):
         warn(f"norm=y applies to meanamp and absmean only, and is ignored for {measure}")
+    size = float(traces.size // time.count // traces.shape[-2]) * len(speeds) * (along or time).count
+    require_size(size, "the values in the spectra", "scan fewer velocities or gathers at once")
     shape = (-1, traces.shape[-2])
     distances = np.abs(per_trace(offsets, traces.shape[:-1], "offsets")).reshape(shape)
     live = per_trace(1 if mask is None else mask, traces.shape[:-1], "mask").reshape(shape) != 0
     fixed = fixed or moveout == "gradient"
     scan = Scan(time, along or time, speeds, moveout, measure, nb, fixed, norm, 0.0 if fixed else stretch, trim)
-    spectra = _run(scan, traces.reshape(*shape, time.count), distances, live)
+    # One layout, so that the kernels are compiled once.
+    gathers = np.require(traces, "f4" if traces.dtype == "f4" else "f8", ["C", "W"]).reshape(*shape, time.count)
+    spectra = _run(scan, gathers, distances, live)
     return spectra.reshape(*traces.shape[:-2], *spectra.shape[1:])
 
 
 def _run(scan: Scan, gathers: Array, offsets: Array, live: Array) -> Array:
-    from velan.velocity.batches import scan_batch
+    from velan.velocity.batches import scan_batches
     from velan.velocity.columns import scan_columns
-    from velan.velocity.lanes import LANES
 
     peaks = np.where(live, np.maximum(gathers.max(axis=2), -gathers.min(axis=2).astype(float)), 0)
     if not np.isfinite(peaks).all():
@@ -103,17 +107,14 @@ def _run(scan: Scan, gathers: Array, offsets: Array, live: Array) -> Array:
     alike: dict[bytes, list[int]] = {}
     for row, distances in enumerate(offsets):
         alike.setdefault(distances.tobytes(), []).append(row)
-    batches: list[list[int]] = []
-    for rows in alike.values():
-        for batch in (rows[start : start + LANES] for start in range(0, len(rows), LANES)):
-            batches += [batch] if len(batch) >= FEWEST_FOR_LANES else [[row] for row in batch]
+    batches = [rows[at : at + MOST_IN_TASK] for rows in alike.values() for at in range(0, len(rows), MOST_IN_TASK)]
     spectra = np.empty((len(gathers), len(scan.velocities), scan.along.count), "f4")
     threads = thread_count() if spectra.size * gathers.shape[1] > LEAST_FOR_THREADS else 1
-    shares = threads if len(batches) % threads and len(batches) < 4 * threads else 1
+    shares = min(threads, len(scan.velocities)) if len(batches) % threads and len(batches) < 4 * threads else 1
 
     def work(batch: list[int], share: int) -> None:
         picked = range(share, len(scan.velocities), shares)
-        (scan_columns if by_column else scan_batch)(scan, gathers, offsets[batch[0]], peaks, batch, picked, spectra)
+        (scan_columns if by_column else scan_batches)(scan, gathers, offsets[batch[0]], peaks, batch, picked, spectra)
 
     tasks = zip(*product(batches, range(shares)), strict=True)
     with ThreadPoolExecutor(threads) as pool:
