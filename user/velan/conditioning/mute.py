@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from velan.arrays import Array, Axis, finite_traces
 from velan.diagnostics import VelanError, require_choice, warn
-from velan.survey.checks import SPEED_OF_SOUND
+from velan.survey.speeds import SPEED_OF_SOUND
 from velan.velocity.moveout import per_trace
 
 KINDS = ("top", "bottom", "surgical", "air")

@@ -8,7 +8,7 @@ import numpy as np
 from velan.arrays import Array, Table
 from velan.diagnostics import VelanError, note, warn
 from velan.modelling.layers import Layers
-from velan.survey.checks import SPEED_OF_SOUND
+from velan.survey.speeds import SPEED_OF_SOUND
 
 
 class Plan(NamedTuple):

@@ -10,8 +10,8 @@ from velan.diagnostics import VelanError, listed
 from velan.limits import MOST_TRACES, require_size
 from velan.modelling.layers import Layers
 from velan.modelling.wavelets import wavelet_at
-from velan.survey.checks import SPEED_OF_SOUND
 from velan.survey.recording import Survey
+from velan.survey.speeds import SPEED_OF_SOUND
 from velan.velocity.moveout import per_trace, travel_time
 
 Numbers = Sequence[float] | float

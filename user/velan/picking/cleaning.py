@@ -3,10 +3,12 @@
 import numpy as np
 from scipy import ndimage
 
-from velan.arrays import Array, Axis
-from velan.diagnostics import note
+from velan.arrays import Array, Axis, Table
+from velan.diagnostics import listed, note, warn
 from velan.picking.tracking import PERIOD
-from velan.survey.checks import SLOWEST_SOIL
+from velan.survey.crosstalk import crosstalk_in
+from velan.survey.sort import offsets_of, shots_of
+from velan.survey.speeds import SLOWEST_SOIL
 
 MAINS = (50.0, 60.0)
 FEWEST_CYCLES = 6
@@ -25,6 +27,19 @@ def conditioned(traces: Array, time: Axis, offsets: Array, period: float) -> tup
     drift = np.fft.irfft(np.fft.rfft(traces, size) * np.fft.rfft(memory / memory.sum(), size), size)
     traces -= drift[:, : traces.shape[1]]
     return traces, Axis(traces.shape[1], time.origin + first * time.step, time.step)
+
+
+def without_crosstalk(traces: Array, time: Axis, geometry: Table, usable: Array) -> Array:
+    shots, offsets = shots_of(geometry), offsets_of(geometry)
+    cleaned, sources = traces, []
+    for rows in (np.flatnonzero(usable & (shots == shot)) for shot in np.unique(shots)):
+        if crosstalk := crosstalk_in(traces[rows], time, offsets[rows]):
+            cleaned = cleaned if sources else traces.astype("f4")
+            cleaned[rows, crosstalk[0]] -= crosstalk[1]
+            sources.append(float(geometry["source_distance"][rows[0]]))
+    if sources:
+        warn(f"took the trigger's cross-talk off the shots at {listed(sources)} m; check their picks before 40 ms")
+    return cleaned
 
 
 def without_hum(traces: Array, time: Axis, usable: Array) -> Array:

@@ -5,13 +5,13 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from velan.arrays import Axis, Table, as_traces, numbers, select_rows
-from velan.diagnostics import VelanError, counted, note, warn
+from velan.arrays import Array, Axis, Table, as_traces, numbers, select_rows
+from velan.diagnostics import VelanError, counted, listed, note, warn
 from velan.picking import tracking
-from velan.picking.cleaning import without_hum
+from velan.picking.cleaning import without_crosstalk, without_hum
 from velan.picking.picker import STRONG, Picker, is_clear
 from velan.survey.checks import name_traces
-from velan.survey.sort import require_placed
+from velan.survey.sort import require_placed, shots_of
 
 # Chance lets about this share of traces of pure noise through.
 BY_CHANCE = 0.1
@@ -44,7 +44,8 @@ def firstbreak(
         raise VelanError("there is nothing to pick: the traces are dead, too short or end before the shot; check them")
     if frequency is not None and not 2 / (time.count * time.step) < frequency < 0.5 / time.step:
         raise VelanError(f"frequency={frequency:g} does not fit these traces; give it in Hz, or leave it out")
-    picker = Picker(without_hum(data, time, usable), time, geometry, usable, progress)
+    cleaned = without_hum(without_crosstalk(data, time, geometry, usable), time, usable)
+    picker = Picker(cleaned, time, geometry, usable, progress)
     period = 1 / frequency if frequency else picker.measure_period()
     onsets, contradicted = picker.pick(period)
     clear = usable & is_clear(onsets)
@@ -63,9 +64,20 @@ def firstbreak(
         raise VelanError("no first break stands out from the noise; check the records and their geometry")
     if kept.sum() < 0.7 * usable.sum():
         warn(f"only {kept.sum()} of {usable.sum()} live traces could be picked; look at the records and their geometry")
+    else:
+        _warn_of_unpicked_shots(geometry, usable, kept)
     if np.mean(onsets.strengths[kept] < STRONG) > 0.3:
         warn("many onsets are faint, and such are picked late, which makes layers seem slow and shallow; check them")
     picks = {name: numbers(geometry, name) for name in ("source_distance", "receiver_distance")}
     picks |= {"time": onsets.times.round(6), "time_error": onsets.errors.round(6), "offset": picker.offsets}
     carried = ["shot", *(f"{end}_{name}" for name in CARRIED for end in ("source", "receiver"))]
     return select_rows(picks | {name: geometry[name] for name in carried if name in geometry}, kept)
+
+
+def _warn_of_unpicked_shots(geometry: Table, usable: Array, kept: Array) -> None:
+    _, first, shots = np.unique(shots_of(geometry), return_index=True, return_inverse=True)
+    if np.any(bare := np.bincount(shots, kept) < np.bincount(shots, usable) / 3):
+        warn(
+            f"the shots at {listed(numbers(geometry, 'source_distance')[first[bare]])} m gave few picks or none; "
+            "look at their records, and if a trigger was off, give that file's delay in spread="
+        )

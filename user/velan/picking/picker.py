@@ -11,8 +11,8 @@ from velan.picking import tracking
 from velan.picking.agreement import expected_times, latest_times, neighbours_say
 from velan.picking.cleaning import conditioned
 from velan.picking.onsets import Onsets, find_onsets, with_first_swing
-from velan.survey.checks import FASTEST_ROCK, SPEED_OF_SOUND
 from velan.survey.sort import offsets_of, shots_of, sides_of
+from velan.survey.speeds import FASTEST_ROCK, SPEED_OF_SOUND
 from velan.velocity.peaks import dominant_frequency
 
 SIDES_TO_FIND_PERIOD = 12

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import ndimage
 
 from velan.arrays import Array
-from velan.survey.checks import FASTEST_ROCK
+from velan.survey.speeds import FASTEST_ROCK
 
 # Traces come here resampled to this many samples a period, so lengths below are shares of a period.
 PERIOD = 16

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from velan.arrays import Array, Axis, Table, numbers, require_columns, row_count
 from velan.diagnostics import VelanError, listed, note, warn
-from velan.survey.checks import FASTEST_ROCK, SLOWEST_SOIL
+from velan.survey.speeds import FASTEST_ROCK, SLOWEST_SOIL
 from velan.survey.stations import line_from
 
 # For velocities that come without an error.

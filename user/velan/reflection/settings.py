@@ -9,9 +9,9 @@ from velan.conditioning.editing import traceedit
 from velan.conditioning.statics import dry_layer, statics_table
 from velan.picking.firstbreak import firstbreak
 from velan.refraction.plusminus import plusminus
-from velan.survey.checks import SPEED_OF_SOUND
 from velan.survey.recording import Survey
 from velan.survey.sort import shots_of, sort_order
+from velan.survey.speeds import SPEED_OF_SOUND
 from velan.velocity.peaks import dominant_frequency
 
 MOST_SHOTS = 48

@@ -9,7 +9,7 @@ from velan.refraction.choice import Choice
 from velan.refraction.depths import Section
 from velan.refraction.doubts import TIMES_AGREE
 from velan.refraction.fit import Fit
-from velan.survey.checks import SLOWEST_SOIL, SPEED_OF_SOUND
+from velan.survey.speeds import SLOWEST_SOIL, SPEED_OF_SOUND
 from velan.velocity.moveout import travel_time
 
 # Waves run along the top of a layer, but its depth is crossed downwards. These are the shares by which the two

@@ -7,8 +7,8 @@ import numpy as np
 
 from velan.arrays import Array, Table, numbers, require_columns, row_count, usual_step
 from velan.diagnostics import VelanError
-from velan.survey.checks import FASTEST_ROCK, SLOWEST_SOIL
 from velan.survey.sort import offsets_of, shots_of
+from velan.survey.speeds import FASTEST_ROCK, SLOWEST_SOIL
 from velan.survey.stations import Line
 
 USED = "used"

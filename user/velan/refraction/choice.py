@@ -10,7 +10,7 @@ from velan.refraction.arrivals import MOST_LAYERS, Arrivals
 from velan.refraction.fit import Fit
 from velan.refraction.flat import first_guesses, stated_branches
 from velan.refraction.model import Model
-from velan.survey.checks import FASTEST_ROCK
+from velan.survey.speeds import FASTEST_ROCK
 from velan.survey.stations import Line
 
 # In log evidence, for independent picks: odds of 150 to 1, and of 7 to 1.

@@ -11,7 +11,7 @@ from velan.refraction.arrivals import MOST_LAYERS, USED, Arrivals, screen
 from velan.refraction.choice import choose
 from velan.refraction.depths import Section
 from velan.refraction.fit import WILD, Fit
-from velan.survey.checks import SLOWEST_SOIL
+from velan.survey.speeds import SLOWEST_SOIL
 from velan.survey.stations import Line, line_from
 
 METHODS = ("plusminus", "grm", "timeterm", "intercept")

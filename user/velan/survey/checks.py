@@ -4,11 +4,10 @@ import numpy as np
 
 from velan.arrays import Array, Axis, Table, usual_step
 from velan.diagnostics import listed, warn
+from velan.survey.crosstalk import crosstalk_in
 from velan.survey.recording import Survey
+from velan.survey.speeds import FASTEST_ROCK, SLOWEST_SOIL
 
-FASTEST_ROCK = 8000.0
-SLOWEST_SOIL = 80.0
-SPEED_OF_SOUND = 340.0
 FEWEST_TO_JUDGE = 8
 COUNTING = "the positions count 1, 2, 3 like station numbers; unless the spacing is 1 m, give metres in spread="
 
@@ -34,8 +33,11 @@ def check_survey(survey: Survey) -> None:
         offsets, receivers = geometry["offset"][rows], geometry["receiver_distance"][rows]
         if "receiver_easting" in geometry:
             receivers = geometry["receiver_easting"][rows]
-        doubt = _doubt_positions(traces[rows], time, offsets, receivers, geometry["channel"][rows])
-        if doubt := doubt or _doubt_time_zero(traces[rows], time, offsets):
+        record, crosstalk = traces[rows], crosstalk_in(traces[rows], time, offsets)
+        if crosstalk:
+            record[:, crosstalk[0]] -= crosstalk[1]
+        doubt = _doubt_positions(record, time, offsets, receivers, geometry["channel"][rows])
+        if doubt := doubt or _doubt_time_zero(record, time, offsets):
             file = str(geometry["file"][rows[0]])
             is_alone = len(set(geometry["shot"][geometry["file"] == file])) == 1
             doubts.setdefault(doubt, []).append(file if is_alone else f"{file} shot {shot}")
