@@ -12,6 +12,7 @@ STATIONS = {"distance": [0, 10.5], "elevation": [65.25, 66]}
     "content",
     [
         b"distance,elevation\n0,65.25\n10.5,66\n",
+        b"distance,elevation\n(cm),[m]\n0,65.25\n1050,66\n",
         b"0 65.25\r\n10.5\t66",
         "Line 1\n\nDistance (m);Z\n0;65,25\n\n10,5;66\n".encode("utf-16"),
         b"\xef\xbb\xbfELEV,distance_km\r65.25,0\r66,0.0105\r",
@@ -36,6 +37,58 @@ def test_bad_tables_name_the_cause(tmp_path, content, cause):
     (tmp_path / "a").write_text(content)
     with pytest.raises(velan.VelanError, match=cause):
         velan.read_table(tmp_path / "a", "stations")
+
+
+def test_a_row_of_totals_is_left_out_but_a_well_called_total_is_not(tmp_path):
+    rows = "name,x,y,depth\na,10,20,3\nb,11,22,4\n"
+    (tmp_path / "a").write_text(rows + "Total,21,42,7\n")
+    with pytest.warns(velan.VelanWarning, match="line 4, is a total"):
+        assert list(velan.read_table(tmp_path / "a", "boreholes")["name"]) == ["a", "b"]
+    (tmp_path / "a").write_text(rows + "Total,12,24,5\n")
+    assert list(velan.read_table(tmp_path / "a", "boreholes")["depth"]) == [3, 4, 5]
+
+
+PEOPLES = {
+    "stations": ("Distance,X,Y,elev", "distance,easting,northing,elevation", ["0,462000.5,367000,61", "46.5,3,2,62"]),
+    "spread": ("File,Source,First geophone,Spacing", "file,source_distance,first_receiver,spacing", ["é,-2.5,0,4"]),
+    "picks": ("SX,GX,Time (s)", "source_distance,receiver_distance,time", ["-2,0,0.005", "-2,4.5,0.01625"]),
+    "boreholes": ("ID,Lon,Lat,depth_m", "name,longitude,latitude,depth", ["Café,-1.07,53.2,7.5", "b,-1.08,53.25,8"]),
+    "review": ("LINE,Distance,Status", "line,distance,status", ["Côte,24.5,rejected", "Côte,48,accepted"]),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("kind", PEOPLES)
+@given(
+    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"]),
+    separator=st.sampled_from([",", ";", "\t", ", "]),
+    end=st.sampled_from(["\n", "\r\n", "\r", "\n\n"]),
+    title=st.sampled_from(["", "Survey of 3 May\n\n"]),
+    commas=st.booleans(),
+)
+def test_every_table_in_every_dress(tmp_path_factory, kind, encoding, separator, end, title, commas):
+    theirs, ours, rows = PEOPLES[kind]
+    clean, dressed = (tmp_path_factory.getbasetemp() / name for name in ("clean", "dressed"))
+    clean.write_text("\n".join([ours, *rows]), "utf-8")
+    text = (title + "\n".join([theirs, *rows, ""])).replace(",", separator).replace("\n", end)
+    dressed.write_bytes((text.replace(".", ",") if commas and "," not in separator else text).encode(encoding))
+    np.testing.assert_equal(velan.read_table(dressed, kind), velan.read_table(clean, kind))
+
+
+@pytest.mark.parametrize(
+    ("stations", "crs", "holes", "doubt"),
+    [
+        ({"longitude": [53.2, 53.2], "latitude": [-1.07, -1.0686]}, "EPSG:27700", None, "not swapped"),
+        ({"longitude": [53.2, 53.2], "latitude": [-1.07, -1.0686]}, "EPSG:4326", None, "contradict their coordinates"),
+        ({"easting": [5e6, 5e6 + 94], "northing": [367e3] * 2}, "EPSG:27700", None, "outside the area"),
+        ({"easting": [1e6, 1e6 + 308], "northing": [2e5] * 2}, "EPSG:2263", None, "not in metres"),
+        ({"longitude": [-1.07, -1.0686], "latitude": [53.2] * 2}, None, (53.2, -1.07), "swapped coordinates"),
+    ],
+)
+def test_misplaced_coordinates_are_caught(stations, crs, holes, doubt):
+    holes = holes and table(name=["a"], longitude=holes[:1], latitude=holes[1:], depth=[8])
+    refractors = velan.plusminus(flat_picks())[0]
+    with pytest.warns(velan.VelanWarning, match=doubt):
+        velan.watertable(refractors, stations=table(distance=[0, 94], **stations), crs=crs, boreholes=holes)
 
 
 @pytest.mark.parametrize("suffix", ["csv", "rsf"])

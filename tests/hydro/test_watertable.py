@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 import velan
-from lines import GRID_STATIONS, refractor_table, table
+from lines import GRID_STATIONS, flat_picks, refractor_table, table
 from pyproj import Transformer
+from velan.arrays import join_rows
+from velan.hydro.summary import summarise
 
 
 def borehole(depth, **more):
@@ -67,3 +69,46 @@ def test_the_review_is_honoured_and_stray_decisions_are_reported():
         result = velan.watertable(refractor_table(), review=review, line="a")
     assert list(result["status"][:4]) == ["", "edited", "rejected", ""]
     assert (result["depth"][1], result["water_elevation"][1]) == (6.5, 43.5)
+
+
+def test_a_holes_own_depth_confirms_nothing():
+    with pytest.warns(velan.VelanWarning, match="SWL beside depth"):
+        result = velan.watertable(refractor_table(), stations=GRID_STATIONS, boreholes=borehole(8, SWL=[2.1]))
+    assert "water" not in result["interpretation"]
+    hole = borehole(8, elevation=[50], water_level=[42])  # the same level, said another way
+    assert "water" in velan.watertable(refractor_table(), stations=GRID_STATIONS, boreholes=hole)["interpretation"]
+
+
+def test_the_latest_reading_counts():
+    holes = join_rows([borehole(8, date=["2024-03-15"]), borehole(15, date=["2019-11-02"])])
+    assert "water" in velan.watertable(refractor_table(), stations=GRID_STATIONS, boreholes=holes)["interpretation"]
+
+
+def test_a_depth_that_is_refuted_at_most_stations_is_headed_doubtful():
+    result = velan.watertable(refractor_table(), stations=GRID_STATIONS)
+    assert summarise(result)[0].startswith("Possible")
+    result["interpretation"][1:] = "unknown"
+    assert summarise(result)[0].startswith("Doubtful")
+
+
+@pytest.mark.parametrize(("error", "verdict"), [(100, "rock"), (400, "unknown")])
+def test_rock_must_be_surely_too_fast(error, verdict):
+    layers = refractor_table()
+    layers |= {"velocity": 0 * layers["depth"] + 3200, "velocity_error": 0 * layers["depth"] + error}
+    assert set(velan.watertable(layers)["interpretation"]) == {verdict}
+
+
+@pytest.mark.parametrize("slip", ["NORTH", ""])
+def test_a_slip_in_one_reviews_line_is_warned_of(slip):
+    review = table(line=["north", slip], distance=[0, 0], status=["rejected"] * 2)
+    with pytest.warns(velan.VelanWarning, match="not applied"):
+        velan.watertable(refractor_table(), line="north", review=review)
+
+
+def test_picks_without_a_position_and_unread_elevations_are_warned_of():
+    picks = flat_picks()
+    picks["source_distance"] = np.where(np.arange(len(picks["time"])) == 4, np.nan, picks["source_distance"])
+    with pytest.warns(velan.VelanWarning) as said:
+        refractors = velan.plusminus(picks, stations=table(distance=[0, 40, 94], elevation=[50, -9999, 50]))[0]
+    assert {"rows 5; fill them in", "rows 2"} <= {str(each.message).rpartition(": ")[2] for each in said}
+    assert set(refractors["elevation"]) == {50}

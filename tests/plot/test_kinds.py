@@ -47,3 +47,19 @@ def test_the_format_follows_the_name(shell, name, mark):
     velan.write_table("picks.sgt", flat_picks())
     shell(f"sfvelanplot kind=traveltimes < picks.sgt > {name}")
     assert mark in Path(name).read_bytes()[:300]
+
+
+def test_a_graph_has_a_curve_for_each_group_and_depth_downwards():
+    rows = {"x": np.array([1.0, 2, 1, 2]), "depth": np.array([5.0, 6, 7, 8]), "line": np.array(list("aabb"))}
+    (panel,) = velan.velanplot("graph", rows, x="x", y="depth", by="line").axes
+    assert {line.get_label(): list(line.get_ydata()) for line in panel.lines} == {"a": [5, 6], "b": [7, 8]}
+    assert panel.yaxis_inverted()
+    with pytest.raises(velan.VelanError, match="columns of numbers"):
+        velan.velanplot("graph", rows, x="line", y="depth")
+
+
+def test_panels_draw_each_file_as_what_it_is():
+    files = {"trace": (SPECTRUM[1], AXES[:1]), "scan": (SPECTRUM, [AXES[0], velan.Axis(3, 500, 100, "Velocity")])}
+    trace, scan = velan.velanplot("panels", files).axes
+    np.testing.assert_array_equal(trace.lines[0].get_ydata(), SPECTRUM[1])
+    np.testing.assert_array_equal(scan.images[0].get_array(), SPECTRUM.T)

@@ -32,6 +32,7 @@ def test_line_b_runs_to_a_map(data, shell):
     assert "no CRS" in result.stderr
     layer = pyogrio.read_info("b/survey.gpkg", layer="water_table")
     assert layer["features"] >= 45
+    assert "rock" not in velan.read_table("b/watertable.csv")["interpretation"]  # a close rival layering has none
     assert layer["total_bounds"][1] > 7_632_000
 
 

@@ -8,6 +8,7 @@ from velan.avo.rays import Rays, along, trace_rays
 from velan.avo.readings import Readings, read_amplitudes
 from velan.avo.wavefront import SOURCES
 from velan.diagnostics import VelanError, counted, note, require_choice, warn
+from velan.limits import MOST_TRACES, require_size
 from velan.reflection.depths import USUAL_ERROR, dixdepth
 from velan.survey.sort import offsets_of, require_placed, shots_of
 from velan.survey.stations import line_from
@@ -95,6 +96,8 @@ def _supergathers(
         fresnel = np.median(horizon["velocity_above"] * np.sqrt(horizon["time"] / readings.frequency))
         width = max(offsets.max() / 2, float(fresnel))
     first, last = midpoints.min(), midpoints.max()
+    if width:
+        require_size(4 * (last - first) / width, "the supergathers", "give a larger width=, or 0", MOST_TRACES)
     centres = np.linspace(first, last, round(4 * (last - first) / width) + 1) if width else np.unique(midpoints)
     values, beside = readings.values / rays.gain, readings.beside / rays.gain[:, None, None]
     noise = _noise(beside)

@@ -135,7 +135,7 @@ def Checksums(target: str) -> Any:
         lines = [f"{hashlib.sha256(file.read_bytes()).hexdigest()}  {file}\n" for file in files]
         Path(target).write_bytes(os.fsencode("".join(lines)))
 
-    return _project.Command(target, _nodes(files), _project.Action(write, "checksums > $TARGET"))
+    return _project.Command(target, _nodes(files), _project.Action(write, "checksums > $$TARGET"))
 
 
 def _files(names: Names) -> list[str]:

@@ -95,7 +95,7 @@ def _step(targets: Sequence[str], sources: Sequence[Any], work: Callable[[], obj
             return BuildError(errstr=str(error))
         return None
 
-    nodes = _project.Command(list(targets), list(sources), _project.Action(action, "write > $TARGET"))
+    nodes = _project.Command(list(targets), list(sources), _project.Action(action, "write > $$TARGET"))
     _project.Default(nodes)
     return nodes
 

@@ -16,6 +16,7 @@ DELIMITERS = (",", ";", "\t", "|", " ")
 MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-"}
 LINES_BEFORE_HEADER = 40
 NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.I)
+TOTAL = re.compile(r"(grand )?(total|sum|average|mean)s?:?", re.I)
 # A spreadsheet would run a cell that starts so; an apostrophe before it keeps it text.
 FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
@@ -49,6 +50,13 @@ def parse_delimited(text: str, schema: Schema | None, name: str) -> Table:
         raise VelanError(f"{name} has a quotation mark near line {line} that is never closed; close or remove it")
     columns = [_column_name(heading, schema) for heading in headings]
     rows = [row for row in rows if row[1] != headings and not _is_comment(row[1], len(headings))]
+    numeric = schema.columns - set(schema.text) if schema else set()
+    if rows and (units := _units_in(rows[0][1], columns, numeric)):
+        columns = [(column, units.get(column, unit)) for column, unit in columns]
+        rows = rows[1:]
+    if schema and _ends_in_total(rows):
+        warn(f"{name}, line {rows[-1][0]}, is a total of the rows above it, and is left out")
+        rows = rows[:-1]
     for line, cells in rows:
         if any(cells[len(columns) :]) or (delimiter == " " and len(cells) < len(columns)):
             raise VelanError(
@@ -56,7 +64,6 @@ def parse_delimited(text: str, schema: Schema | None, name: str) -> Table:
                 "look for a missing value or a stray separator"
             )
         cells += [""] * (len(columns) - len(cells))
-    numeric = schema.columns - set(schema.text) if schema else set()
     comma = _has_decimal_commas(
         [cells[index] for index, (column, _) in enumerate(columns) if column in numeric for _, cells in rows],
         delimiter,
@@ -137,6 +144,28 @@ def _column_name(heading: str, schema: Schema | None) -> tuple[str, str]:
     squeezed = {column.replace("_", ""): column for column in schema.columns}
     column = squeezed.get(stem.replace("_", "")) or schema.aliases.get(stem)
     return (column, unit) if column else (heading, "")
+
+
+def _units_in(cells: list[str], columns: list[tuple[str, str]], numeric: set[str]) -> dict[str, str]:
+    """By column, if this row is one of units under the header."""
+    words = {column: cell.lower().strip("()[] ") for (column, _), cell in zip(columns, cells, strict=False)}
+    units = {column: word for column, word in words.items() if column in numeric and word not in MISSING}
+    is_known = any(word in units_of(column) for column, word in units.items())
+    return units if is_known and not any(map(NUMBER.fullmatch, units.values())) else {}
+
+
+def _ends_in_total(rows: list[Row]) -> bool:
+    if len(rows) < 3 or not TOTAL.fullmatch(label := rows[-1][1][0]):
+        return False
+    # A borehole or a line may have such a name in earnest, so the sums must bear it out.
+    for index, word in enumerate(rows[-1][1]):
+        words = [cells[index] for _, cells in rows[:-1] if index < len(cells) and NUMBER.fullmatch(cells[index])]
+        values = [float(each.replace(",", ".")) for each in words]
+        if NUMBER.fullmatch(word) and len(set(values)) > 1:
+            expected = sum(values) / (len(values) if re.match("av|me", label, re.I) else 1)
+            if math.isclose(float(word.replace(",", ".")), expected, rel_tol=1e-4):
+                return True
+    return False
 
 
 def _is_comment(cells: list[str], width: int) -> bool:

@@ -1,5 +1,6 @@
 """Water levels measured in boreholes, held against the seismic depths."""
 
+import re
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -18,10 +19,18 @@ REACH_IN_DEPTHS, LEAST_REACH, MOST_REACH = 3.0, 25.0, 100.0
 LEVEL_DEVIATION = 0.3
 # Agreement within an error of more than this share of the depth proves nothing.
 VAGUE = 0.2
+ELSEWHERE = 20_000.0
+WATER_LEVEL = re.compile(r"(?<![a-z])([srg]?wl|dtw|dtgw|(water|gw)[ _]?(level|table|depth)|to[ _]water)(?![a-z])", re.I)
 
 
 def weigh_boreholes(table: Table, boreholes: Table, crs: "CRS | None") -> None:
     """Near each borehole, make a depth `water` or `unknown`. Water may stand in rock, so the borehole decides."""
+    if rivals := _other_water_levels(boreholes):
+        warn(
+            f"the boreholes have {listed(rivals)} beside depth, which may then be the hole's own, so they are not "
+            "compared; keep one column, the depth to water, and call it depth"
+        )
+        return
     boreholes = _last_readings(boreholes)
     gaps = _gaps(table, boreholes, crs)
     depths, names = numbers(boreholes, "depth"), np.asarray(boreholes["name"], str)
@@ -29,6 +38,10 @@ def weigh_boreholes(table: Table, boreholes: Table, crs: "CRS | None") -> None:
         return
     if np.any(blank := np.isnan(depths) | np.isnan(gaps).all(axis=0)):
         warn(f"boreholes without a water depth or a position are not compared: {listed(names[blank])}")
+    if ELSEWHERE < (least := np.nan_to_num(gaps, nan=np.inf).min()) < np.inf:
+        warn(
+            f"the nearest borehole is {least / 1e3:.0f} km from the line; check their CRS, and for swapped coordinates"
+        )
     gaps = np.where(gaps <= reach_of(depths), gaps, np.inf)
     if np.any(far := np.isinf(gaps).all(axis=0) & ~blank):
         note(f"boreholes too far from the line to speak for it: {listed(names[far])}")
@@ -60,14 +73,30 @@ def reach_of(depths: Array) -> Array:
     return np.clip(REACH_IN_DEPTHS * depths, LEAST_REACH, MOST_REACH)
 
 
+def _other_water_levels(boreholes: Table) -> list[str]:
+    """Columns that seem to give the water's level too, and do not merely repeat `depth`."""
+    depths = numbers(boreholes, "depth")
+    rivals = []
+    for name, values in boreholes.items():
+        if WATER_LEVEL.search(name):
+            words = np.char.replace(np.asarray(values).astype(str), ",", ".")
+            levels = np.array([float(word) if re.fullmatch(r"-?\d+(\.\d*)?", word) else np.nan for word in words])
+            misses = np.fmin(np.abs(levels - depths), np.abs(numbers(boreholes, "elevation") - depths - levels))
+            rivals += [name] * bool(np.any(misses > 0.05))
+    return rivals
+
+
 def _last_readings(boreholes: Table) -> Table:
-    """Of several readings in one borehole, the last row that has a depth."""
+    """Of several readings in one borehole, the last that has a depth: by date if all are as 2024-03-15, else by row."""
     names, depths = np.asarray(boreholes["name"], str), numbers(boreholes, "depth")
     places = [(name, *point) for name, point in zip(names, np.nan_to_num(stated_points(boreholes)[0]), strict=True)]
-    last = {places[row]: row for row in np.argsort(np.isfinite(depths), kind="stable")}
+    dates = np.asarray(boreholes.get("date", np.full(len(names), "")), str)
+    is_dated = all(re.match(r"\d{4}-\d\d-\d\d", date) for date in dates)
+    last = {places[row]: row for row in np.lexsort((dates if is_dated else np.arange(len(names)), np.isfinite(depths)))}
     if len(last) < len(names):
         repeated = dict.fromkeys(np.delete(names, list(last.values())))
-        warn(f"boreholes with several readings, of which the last row is used: {listed(repeated)}")
+        which = "latest" if is_dated else "last row"
+        warn(f"boreholes with several readings, of which the {which} is used: {listed(repeated)}")
     return select_rows(boreholes, np.array(sorted(last.values()), int))
 
 

@@ -27,7 +27,7 @@ def apply_review(table: Table, review: Table) -> Table:
     if np.any(bad := ~np.isin(review["status"], STATUSES) | ((review["status"] == "edited") & ~(review["depth"] >= 0))):
         raise VelanError(
             f"row {np.argmax(bad) + 1} of the review says {str(review['status'][bad][0])!r}; "
-            "use accepted, rejected, or edited with a depth"
+            "use accepted, rejected, or edited with a depth, which is positive"
         )
     decisions = _matched(table, review)
     if decisions:
@@ -66,7 +66,9 @@ def _matched(table: Table, review: Table) -> dict[int, int]:
         # Lines may share one review. If none of it is ours, a line has more likely been renamed.
         places = (f"{review['line'][row]} at {review['distance'][row]:g} m" for row in np.flatnonzero(others))
         message = f"review decisions on other lines than {listed(lines, 3)}, which are not applied: {listed(places)}"
-        warn(f"{message}; check line=") if others.all() else note(message)
+        near_misses = {"", *(line.casefold().strip(". ") for line in lines)}
+        is_slip = any(name.casefold().strip(". ") in near_misses for name in review["line"][others])
+        warn(f"{message}; check their line's name, and line=") if others.all() or is_slip else note(message)
     return decisions
 
 

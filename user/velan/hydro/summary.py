@@ -38,9 +38,17 @@ def summarise(table: Table) -> tuple[str, str]:
     is_water = np.asarray(table["interpretation"])[rows] == "water"
     confirmed = int(is_water.sum())
     error = f" ± {max(np.nanmedian(errors), 0.1):.1f}" if np.isfinite(errors).any() else ""
-    headline = (
-        f"{'Water table' if confirmed == rows.sum() else 'Possible water table'} at {np.median(depths):.1f}{error} m"
+    against = np.sum(
+        np.isin(table["interpretation"], ("unknown", "rock")) & ~rows & np.isfinite(numbers(table, "depth"))
     )
+    kind = (
+        "Water table"
+        if confirmed == rows.sum()
+        else "Doubtful water table"
+        if against > rows.sum()
+        else "Possible water table"
+    )
+    headline = f"{kind} at {np.median(depths):.1f}{error} m"
     detail = (
         f"It lies {depths.min():.1f} to {depths.max():.1f} m down, at {rows.sum()} of {counted(len(rows), 'station')}"
     )
@@ -51,8 +59,8 @@ def summarise(table: Table) -> tuple[str, str]:
     for mark, sentence in SUPPORT.items():
         if count := sum(mark in words for words in reasons[is_water]):
             detail += f" {sentence} at {counted(count, 'station')}."
-    if np.any(np.isin(table["interpretation"], ("unknown", "rock")) & ~rows & np.isfinite(numbers(table, "depth"))):
-        detail += " Other evidence speaks against it on part of the line."
+    if against:
+        detail += f" Other evidence speaks against it at {counted(against, 'station')}."
     if confirmed < rows.sum():
         doubt = "it could also be rock or clay: confirm it before relying on it."
         detail += f" Elsewhere {doubt}" if confirmed else f" From the seismic survey alone, {doubt}"

@@ -105,9 +105,8 @@ def _judge(layers: Table, vmin: float, vmax: float) -> Verdict:
     """One station's row, from its refractors in order of depth."""
     speeds, above, depths = (numbers(layers, name) for name in ("velocity", "velocity_above", "depth"))
     # Noise must not tip a refractor over the lower limit, since the next one down would take its place.
-    reaching = np.flatnonzero(
-        (speeds + np.fmin(2 * np.nan_to_num(numbers(layers, "velocity_error")), vmin / 10) >= vmin) & (depths >= 0)
-    )
+    errors = np.nan_to_num(numbers(layers, "velocity_error"))
+    reaching = np.flatnonzero((speeds + np.fmin(2 * errors, vmin / 10) >= vmin) & (depths >= 0))
     row = reaching[0] if len(reaching) else len(speeds) - 1
     found = f"{speeds[row]:.0f} m/s under {above[row]:.0f} m/s at {depths[row]:.1f} m"
     interpretation = "unknown"
@@ -117,6 +116,8 @@ def _judge(layers: Table, vmin: float, vmax: float) -> Verdict:
         evidence = (
             f"no water-like refractor: the deepest, {found}, is too slow for saturated ground; water may lie deeper"
         )
+    elif speeds[row] - 2 * errors[row] <= vmax < speeds[row]:
+        evidence = f"{found} is probably rock, but at ± {errors[row]:.0f} m/s it could be saturated sediment"
     elif speeds[row] > vmax:
         interpretation = "rock"
         evidence = (

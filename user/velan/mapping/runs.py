@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from velan.arrays import Table, join_rows, numbers, row_count, select_rows
-from velan.diagnostics import VelanError
+from velan.diagnostics import VelanError, listed
 from velan.formats.geopackage import read_layer
 
 MAP = "survey.gpkg"
@@ -45,8 +45,10 @@ def shared_crs(folders: list[Path]) -> str | None:
     import pyogrio
 
     maps = [folder / MAP for folder in folders]
-    found = {pyogrio.read_info(file, layer="lines")["crs"] if file.is_file() else None for file in maps}
+    each = {file.parent: pyogrio.read_info(file, layer="lines")["crs"] if file.is_file() else None for file in maps}
+    found = set(each.values())
     if len(found - {None}) > 1:
-        raise VelanError("the lines were run with different crs=; run them with the same one")
+        names = (f"{folder} {'none' if 'Undefined' in crs else crs[:20]}" for folder, crs in each.items() if crs)
+        raise VelanError(f"the lines were run with different crs= ({listed(names)}); run them with the same one")
     crs = found.pop() if len(found) == 1 else None
     return crs if crs and "Undefined" not in crs else None

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from velan.arrays import Array, Axis
 from velan.diagnostics import VelanError, require_choice
+from velan.limits import require_size
 from velan.modelling.layers import Layers
 from velan.modelling.wavelets import WAVELETS, wavelet_at
 
@@ -58,6 +59,7 @@ def layerresp(
     # Samples before time zero, and the early half of a wavelet that is centred on its arrival.
     lead = max(int(np.ceil((time.origin - delay) / time.step)), 0) + time.count // 2
     count = PADDING * (time.count + lead)
+    require_size(traces * count, "the samples", "make fewer or shorter traces")
     damping = -np.log(WRAPPED) / (count * time.step)
     laplace = damping + 2j * np.pi * np.fft.rfftfreq(count, time.step)
     crossings = np.exp(-np.outer(thicknesses / speeds[:-1], laplace))

@@ -126,8 +126,9 @@ def parse_keys(parameters: Sequence[Parameter], keys: dict[str, str], common: Se
     known = [parameter.name for parameter in parameters] + list(common)
     for key in keys:
         if key not in known and not key.startswith("--"):  # Madagascar's tools add --keys of their own
-            nearest = difflib.get_close_matches(key.lower(), known, 1, cutoff=0)[0]
-            warn(f"{key}= is not a parameter and is ignored; did you mean {nearest}=?")
+            nearest = difflib.get_close_matches(key.lower(), known, 1, cutoff=0.6 if len(key) > 3 else 0)
+            cure = f"did you mean {nearest[0]}=?" if nearest else "--help lists them"
+            warn(f"{key}= is not a parameter and is ignored; {cure}")
     values = {}
     for parameter in parameters:
         if keys.get(parameter.name):

@@ -115,6 +115,15 @@ def doubt_layering(choice: Choice) -> Array:
     return added
 
 
+def rival_velocities(choice: Choice) -> Array:
+    """How far each refractor's velocity is from its counterpart's, if a layer less fits almost as well."""
+    fit, rival = choice.fit, choice.poorer
+    if not rival:
+        return np.zeros(fit.model.layers - 1)
+    counterparts = np.abs(_mean_depths(fit)[:, None] - _mean_depths(rival)).argmin(axis=1)
+    return np.abs(fit.velocities[1:] - rival.velocities[1:][counterparts])
+
+
 def _depths(fit: Fit) -> Array:
     return fit.model.parts(fit.unknowns).depths
 

@@ -79,7 +79,8 @@ def plusminus(
         relief, fit = section.depths, Fit(fit.model, fit.flat, v1, is_plane=True)
         section = Section(fit, places, method, xy)
         added = np.hypot(added, np.sqrt(np.mean((relief - section.depths) ** 2, axis=1, keepdims=True)))
-    return Interpretation(_refractors(section, ground, added, v1), _modelled(picks, status, fit))
+    refractors = _refractors(section, ground, added, allowances.rival_velocities(choice), v1)
+    return Interpretation(refractors, _modelled(picks, status, fit))
 
 
 def _places(arrivals: Arrivals, geometry: Table | None, spacing: float) -> Array:
@@ -112,7 +113,7 @@ def _ground(picks: Table, stations: Table | None) -> Line:
     return line_from(picks)
 
 
-def _refractors(section: Section, ground: Array, added: Array, v1: float | None) -> Table:
+def _refractors(section: Section, ground: Array, added: Array, rivalry: Array, v1: float | None) -> Table:
     fit, count = section.fit, len(section.stations)
     depth_errors, velocity_errors = section.errors(allowances.velocity_doubts(fit, v1))
     depth_errors, velocities, dips = (
@@ -141,7 +142,7 @@ def _refractors(section: Section, ground: Array, added: Array, v1: float | None)
                 "plus_time": section.plus_times[row].round(6),
                 "minus_time": pairs.minus_times().round(6),
                 "coverage": pairs.coverage,
-                "velocity_error": velocity_errors[row + 1].round(1),
+                "velocity_error": np.hypot(velocity_errors[row + 1], rivalry[row]).round(1),
                 "method": np.where(pairs.is_reversed | (section.method == "intercept"), section.method, "timeterm"),
             }
         )
@@ -176,5 +177,9 @@ def _modelled(picks: Table, status: Array, fit: Fit) -> Table:
     for reason in sorted(set(status) - {USED}):
         paths = [f"{sources[row]:g}→{receivers[row]:g} m" for row in np.flatnonzero(status == reason)]
         note(f"dropped {counted(len(paths), 'pick')}, {reason}: {listed(paths)}")
+    if np.any(lost := status == "no position"):
+        warn(
+            f"picks without a source or receiver distance are left out: rows {listed(np.flatnonzero(lost) + 1)}; fill them in"
+        )
     names = "layer", "modelled_time", "residual_time"
     return picks | dict(zip(names, columns.round(6), strict=True)) | {"status": status.astype(str)}

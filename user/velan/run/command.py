@@ -30,6 +30,7 @@ MADE: tuple[str, ...] = (
 )
 MADE += ("raw.rsf", "stack.rsf", "velocity.rsf", "edited.csv", "statics.csv", "events.csv", "horizon.csv")
 MADE += ("amplitudes.csv", "avo.csv", "avo-curves.csv", "shear-refractor.csv")
+STEP_OF = dict.fromkeys(("layers", "method", "v1", "xy"), "plusminus") | dict.fromkeys(("vmin", "vmax"), "watertable")
 
 
 @program(
@@ -61,6 +62,8 @@ def main(
     if len(job.files) != 1:
         raise VelanError("give one folder for the results, and put a glob in quotes: velan run DIR refraction='*.dat'")
     folder = Path(job.files[0]).expanduser()
+    for key in job.keys.keys() & STEP_OF:
+        warn(f"{key}= belongs to one step; add it after {STEP_OF[key]} in {folder / 'SConstruct'}, and run again")
     if folder.exists() and not folder.is_dir():
         raise VelanError(f"{folder} is a file; name a folder for the results, and give records as refraction=")
     named = {"refraction": refraction, "reflection": reflection, "picks": picks, "stations": stations}

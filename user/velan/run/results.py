@@ -92,9 +92,10 @@ def guarding_picks(folder: Path) -> Iterator[None]:
         return hashlib.sha256(picks.read_bytes()).hexdigest() if picks.is_file() else ""
 
     before = digest()
-    is_changed = bool(before) and record.is_file() and record.read_text() != before
+    is_changed = bool(before) and picks.stat().st_size > 0 and record.is_file() and record.read_text() != before
     if is_changed:
-        warn(f"{picks} was edited, and a rebuild may replace it; it is safe in {copy_aside(picks)}, for picks=")
+        cause = "was edited, or left by a killed build" if (folder / ".earlier").exists() else "was edited"
+        warn(f"{picks} {cause}, and a rebuild may replace it; it is safe in {copy_aside(picks)}, for picks=")
     try:
         yield
     finally:

@@ -59,6 +59,11 @@ def to_crs(points: Array, geographic: bool, crs: "CRS | None", owner: str) -> Ar
 
     if crs.is_geographic and np.any(np.abs(points[known]) > (360, 90)):
         raise VelanError(f"{crs.name} is in degrees, but the {owner} are not; give their projected CRS in crs=")
+    if crs.is_projected and not geographic and owner != "boreholes" and crs.axis_info[0].unit_conversion_factor != 1:
+        warn(
+            f"{crs.name} is not in metres, so lengths taken from its coordinates are wrong; "
+            "make sure that the stations have a distance column in metres, or give longitude and latitude"
+        )
     result = points.copy()
     if geographic and crs.is_projected:
         result[known] = np.transpose(

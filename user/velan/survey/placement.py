@@ -48,6 +48,8 @@ def spread_rows(spread: Table | None, geometry: Table) -> Table:
         raise VelanError(f"the spread table names none of the records; its file column should hold {listed(absent, 2)}")
     if not used.all():
         warn(f"the spread table names files that were not read: {listed(np.asarray(spread['file'])[~used])}")
+    if np.any(blank := np.isnan(values[used, 2])) and not blank.all():
+        warn(f"rows of the spread table without a spacing keep their headers' receivers: {listed(names[used][blank])}")
     if absent:
         warn(f"not in the spread table, so placed by their headers: {listed(absent)}")
     return layout

@@ -11,6 +11,7 @@ from velan.survey.plan import looks_geographic, path_lengths, project, to_metres
 PROJECTED = ("easting", "northing")
 GEOGRAPHIC = ("longitude", "latitude")
 STATION_COLUMNS = ("station", "distance", "elevation", *PROJECTED, *GEOGRAPHIC)
+NO_READING = (-9999, -99999, -32768, -999, 9999)  # what GPS units and terrain models write for none
 
 
 @dataclass(frozen=True)
@@ -108,7 +109,10 @@ def line_from(table: Table) -> Line:
         warn(f"stations without a distance are left out: rows {listed(np.flatnonzero(~placed) + 1)}")
     if not is_derived:
         _check_distances(distances[mapped & placed], metres[placed[mapped]])
-    values = np.column_stack([numbers(table, "elevation"), points])[placed]
+    heights = numbers(table, "elevation")
+    if np.any(unread := np.isin(heights, NO_READING)):
+        warn(f"an elevation of {heights[unread][0]:g} is taken as missing: rows {listed(np.flatnonzero(unread) + 1)}")
+    values = np.column_stack([np.where(unread, np.nan, heights), points])[placed]
     line = Line(*_merge_repeats(distances[placed], values, strict=not is_derived), geographic)
     if not is_derived:
         _doubt_ground(line, [name for name in table if name not in STATION_COLUMNS])
@@ -155,7 +159,8 @@ def _check_distances(distances: Array, metres: Array) -> None:
     if abs(excess[worst]) > 0.02 * stated[worst] + 3.0:
         warn(
             f"the stations' distances contradict their coordinates, by {abs(excess[worst]):.0f} m at "
-            f"{distances[order][worst]:g} m; the distances are used, so check both columns and their units"
+            f"{distances[order][worst]:g} m; the distances are used, so check both, their units, "
+            "and that the two coordinates are not swapped"
         )
 
 
