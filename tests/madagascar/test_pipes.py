@@ -63,6 +63,7 @@ def test_our_spectra_into_sfpick_and_sfgrey(shell):
 
 def test_the_main_job_builds_under_rsf_proj(shell):
     shell("sfshotsynth velocity=400,1700 depth=8 shots=-2,47,96 noise=0.05 segy='a $b.sgy'")
-    shell("PYTHONPATH= velan run plain 'refraction=a $b.sgy' line=a; velan run theirs 'refraction=a $b.sgy' line=a")
+    shell("PYTHONPATH= velan run plain 'refraction=a $b.sgy' line=a")
+    shell("velan install && velan run theirs 'refraction=a $b.sgy' line=a")
     assert Path("theirs/watertable.csv").read_text() == Path("plain/watertable.csv").read_text()
     assert "Info(" in shell("cd theirs; scons -n .rsfproj").stdout  # a target of rsf.proj alone

@@ -3,20 +3,18 @@ import os
 import shlex
 import sys
 import tempfile
-import warnings
 from pathlib import Path
 from typing import Annotated
 
 import numpy as np
 
-from velan.arrays import Table, join_rows, numbers, row_count
+from velan.arrays import Table, join_rows, row_count
 from velan.diagnostics import VelanError
 from velan.formats.files import path_of
+from velan.program.attachments import on_line, read_panels
 from velan.program.frame import program
 from velan.program.job import Job
 from velan.program.parameters import About
-from velan.survey.crs import counted_along
-from velan.survey.stations import STATION_COLUMNS, Line, line_from
 
 
 @program(
@@ -81,9 +79,11 @@ def main(
         review = Path(os.path.relpath(target.with_name("review.csv")))
     if review and target and review.resolve() != target.with_name("review.csv").resolve():
         record["other_review"] = str(review)  # so that the plugin does not take its decisions for withdrawn
-    panels = _panels(job, {"section": section, "spectra": spectra, "semblance": semblance}, stations, water, arrivals)
+    panels = read_panels(
+        job, {"section": section, "spectra": spectra, "semblance": semblance}, stations, water, arrivals
+    )
     measured = {
-        name: join_rows([runs.gathered(places, name), *([_on_line(read(kind, path), water)] if path else [])])
+        name: join_rows([runs.gathered(places, name), *([on_line(read(kind, path), water)] if path else [])])
         for name, kind, path in (("avo", "avo", avo), ("avo_curves", "amplitudes", curves))
     }
     kept = runs.gathered(places, "images")
@@ -109,38 +109,3 @@ def main(
             provenance=record,
         )
         job.output().write(made.read_bytes())
-
-
-def _only_line(water: Table) -> tuple[str, Line]:
-    if len(set(water["line"])) != 1:
-        raise VelanError("sections, spectra and AVO tables are of one line; for many, name their folders")
-    return str(water["line"][0]), line_from({name: water[name] for name in STATION_COLUMNS if name in water})
-
-
-def _on_line(table: Table, water: Table) -> Table:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        name, line = _only_line(water)
-        return counted_along(line, table) | {"line": np.full(row_count(table), name)}
-
-
-def _panels(job: Job, files: dict[str, Path | None], stations: Path | None, water: Table, picks: Table) -> list[Table]:
-    from velan.mapping.panels import section_panel, spectrum_panels
-
-    if not any(files.values()) or not row_count(water):
-        return []
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # the steps that made these tables have said it
-        (name, line), own = _only_line(water), line_from(job.read_table("stations", stations)) if stations else None
-    shots = numbers(picks, "source_distance")[np.unique(numbers(picks, "shot"), return_index=True)[1]]
-    panels = []
-    for kind, path in files.items():
-        if path:
-            reader = job.open_rsf(path)
-            data = reader.read_all(), reader.header.axes
-            panels.append(
-                section_panel(data, name, line, own)
-                if kind == "section"
-                else spectrum_panels(data, kind, name, line, own if kind == "semblance" else None, shots)
-            )
-    return panels

@@ -14,7 +14,7 @@ from velan.avo.wavefront import plane_wave_weights
 KINDS = ("water", "rock", "stiffer", "alike")
 PRIORS = np.array([0.42, 0.42, 0.08, 0.08])
 DRAWS = 700
-DRY_RATIOS, ROCK_RATIOS, FASTEST_ROCK = (1.5, 2.3), (1.55, SATURATED_RATIO), 5500.0
+DRY_RATIOS, ROCK_RATIOS, FASTEST_BEDROCK = (1.5, 2.3), (1.55, SATURATED_RATIO), 5500.0
 # No ground is two plain layers. The model's error as a share of the amplitude, and the degrees over which it lasts.
 FLAW, FLAW_ANGLE, ROUGHNESS = 0.08, 7.0, 0.04
 # With fewer cycles than this down and back, the first arrivals and the soil's ringing crowd in on the reflection.
@@ -103,7 +103,7 @@ def _draws(above: float, below: float) -> tuple[Rock, Rock, Array]:
 
     vs = 1 / between(dryness, *DRY_RATIOS)
     wet = max(SLOWEST / above, 1.1), max(FASTEST / above, 1.2)
-    ranges = wet, (1.25, max(FASTEST_ROCK / above, 1.5)), wet, (0.75, 1.25)
+    ranges = wet, (1.25, max(FASTEST_BEDROCK / above, 1.5)), wet, (0.75, 1.25)
     # Rock is as likely to lie within the velocities of water as outside them.
     priors = np.repeat(PRIORS * [above < SLOWEST, 1, above < SLOWEST, 1], DRAWS).reshape(len(KINDS), -1)
     speeds = [between(speed, *each) for each in ranges]

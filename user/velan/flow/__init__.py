@@ -73,6 +73,9 @@ def Flow(target: Names, source: Names, flow: str, stdout: int = 1, stdin: int = 
     command = re.sub(rf"(^|\||&&)\s*({ours})(?=\s|\||$)", r"\1 sf\2", flow).strip()
     targets, sources = _files(target), _files(source)
     if _madagascar:
+        # It adds the programs themselves to the sources, where an open range would take them for files.
+        command = re.sub(r"\$SOURCES\b|\$\{SOURCES\}", "${SOURCES[:]}", command)
+        command = re.sub(r"(\$\{SOURCES\[\d*:)\]", rf"\g<1>{len(sources)}]", command)
         # It names the pieces of a split by adding to these, and so must add the suffix itself.
         short = [[re.sub(r"^([^.]+)\.rsf$", r"\1", name) for name in names] for names in (targets, sources)]
         _project.Flow(*short, command, stdout=stdout, stdin=stdin, **options)

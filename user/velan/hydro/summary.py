@@ -38,16 +38,10 @@ def summarise(table: Table) -> tuple[str, str]:
     is_water = np.asarray(table["interpretation"])[rows] == "water"
     confirmed = int(is_water.sum())
     error = f" ± {max(np.nanmedian(errors), 0.1):.1f}" if np.isfinite(errors).any() else ""
-    against = np.sum(
-        np.isin(table["interpretation"], ("unknown", "rock")) & ~rows & np.isfinite(numbers(table, "depth"))
-    )
-    kind = (
-        "Water table"
-        if confirmed == rows.sum()
-        else "Doubtful water table"
-        if against > rows.sum()
-        else "Possible water table"
-    )
+    is_refuted = np.isin(table["interpretation"], ("unknown", "rock")) & np.isfinite(numbers(table, "depth"))
+    against = int(np.count_nonzero(is_refuted & ~rows))
+    doubt = "Doubtful" if against > rows.sum() else "Possible"
+    kind = "Water table" if confirmed == rows.sum() else f"{doubt} water table"
     headline = f"{kind} at {np.median(depths):.1f}{error} m"
     detail = (
         f"It lies {depths.min():.1f} to {depths.max():.1f} m down, at {rows.sum()} of {counted(len(rows), 'station')}"

@@ -31,7 +31,8 @@ def conditioned(traces: Array, time: Axis, offsets: Array, period: float) -> tup
 
 def without_crosstalk(traces: Array, time: Axis, geometry: Table, usable: Array) -> Array:
     shots, offsets = shots_of(geometry), offsets_of(geometry)
-    cleaned, sources = traces, []
+    cleaned = traces
+    sources: list[float] = []
     for rows in (np.flatnonzero(usable & (shots == shot)) for shot in np.unique(shots)):
         if crosstalk := crosstalk_in(traces[rows], time, offsets[rows]):
             cleaned = cleaned if sources else traces.astype("f4")

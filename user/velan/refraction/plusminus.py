@@ -178,8 +178,6 @@ def _modelled(picks: Table, status: Array, fit: Fit) -> Table:
         paths = [f"{sources[row]:g}→{receivers[row]:g} m" for row in np.flatnonzero(status == reason)]
         note(f"dropped {counted(len(paths), 'pick')}, {reason}: {listed(paths)}")
     if np.any(lost := status == "no position"):
-        warn(
-            f"picks without a source or receiver distance are left out: rows {listed(np.flatnonzero(lost) + 1)}; fill them in"
-        )
+        warn(f"picks that lack a distance are left out: rows {listed(np.flatnonzero(lost) + 1)}; fill them in")
     names = "layer", "modelled_time", "residual_time"
     return picks | dict(zip(names, columns.round(6), strict=True)) | {"status": status.astype(str)}
