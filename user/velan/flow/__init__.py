@@ -94,9 +94,12 @@ def Flow(target: Names, source: Names, flow: str, stdout: int = 1, stdin: int = 
 
 
 def Result(target: str, source: Names, flow: str | None = None, **options: Any) -> Any:
-    """Draw Fig/`target`.pdf with velanplot; any other plot is Madagascar's. `source` defaults to `target`."""
+    """Draw Fig/`target`.pdf with velanplot or cohprobe; any other plot is Madagascar's.
+
+    `source` defaults to `target`.
+    """
     source, flow = (target, str(source)) if flow is None else (source, flow)
-    if _madagascar and "velanplot" not in flow:
+    if _madagascar and not re.search("velanplot|cohprobe", flow):
         return _project.Result(target, source, flow, **options)
     first, *others = target.split()
     _figures.append(f"Fig/{first}.pdf")
