@@ -153,3 +153,15 @@ def test_splitting_and_threads_change_nothing(monkeypatch):
     whole = velan.cohscan(data, TIME, OFFSETS, speeds)
     monkeypatch.setenv("OMP_NUM_THREADS", "1")
     np.testing.assert_array_equal([velan.cohscan(gather, TIME, OFFSETS, speeds) for gather in data], whole)
+
+
+@pytest.mark.parametrize("words", ["", "measure=statcc", "fixed=y"])
+def test_the_program_does_not_depend_on_its_blocks_or_threads(shell, words):
+    """130 gathers are two whole blocks, and two that go alone."""
+    shell("sfshotsynth t0=0.01 velocity=900 nt=101 nx=7 ng=130 noise=0.5 > a.rsf")
+    shell(f"for n in 1 3; do OMP_NUM_THREADS=$n sfcohscan v0=500 nv=9 {words} < a.rsf > $n.rsf; done")
+    gathers, axes = velan.read_rsf("a.rsf")
+    options = {"measure": "statcc" if "statcc" in words else "semblance", "fixed": "fixed" in words}
+    alone = [velan.cohscan(each, axes[0], axes[1].values, velan.Axis(9, 500, 25), **options) for each in gathers]
+    for name in ("1.rsf", "3.rsf"):
+        np.testing.assert_array_equal(velan.read_rsf(name)[0], alone)
