@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 import subprocess
 import sysconfig
@@ -7,6 +8,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from velan.diagnostics import COMPILING
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -65,6 +67,8 @@ def shell(tmp_path, monkeypatch):
         assert bool(result.returncode) == fails, result.stderr
         assert "Traceback" not in result.stderr
         assert "internal error" not in result.stderr
+        if "NUMBA_CACHE_DIR" not in command:  # which test meets the cold cache is chance
+            result.stderr = re.sub(rf".*: {re.escape(COMPILING)}\n", "", result.stderr)
         return result
 
     return run

@@ -69,6 +69,7 @@ def test_an_interrupted_build(shell, earlier, send, sign):
 
 def test_a_killed_build_whose_input_is_then_changed_back(shell, earlier):
     build = build_until_halfway()
+    os.killpg(build.pid, signal.SIGSTOP)
     assert "another velan run" in shell("velan run a", fails=True).stderr
     os.killpg(build.pid, signal.SIGKILL)
     build.communicate()
