@@ -20,6 +20,7 @@ TWENTY_BIT = 3
 BEYOND_THE_EARTH = 1e10  # even in centimetres
 UNITS = {"FEET": 0.3048, "FT": 0.3048, "INCHES": 0.0254, "CENTIMETERS": 0.01, "CENTIMETRES": 0.01, "CM": 0.01}
 NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
+CURE = "copy it from the seismograph again"
 
 Strings = dict[str, str]
 
@@ -34,16 +35,15 @@ def parse_seg2(content: bytes, name: str) -> Recording:
         pointer_bytes, count = struct.unpack_from(f"{order}HH", content, 4)
         pointers = struct.unpack_from(f"{order}{count}I", content, FIXED_BLOCK)
     except struct.error:
-        raise VelanError(f"{name} is cut short within its header; copy it from the seismograph again") from None
+        raise VelanError(f"{name} is cut short within its header; {CURE}") from None
     if not count:
-        raise VelanError(f"{name} holds no traces; copy it from the seismograph again")
+        raise VelanError(f"{name} holds no traces; {CURE}")
     blocks = _trace_blocks(content, pointers, order)
     found = {number: trace for number, block in blocks.items() if (trace := _trace(block, order))}
-    cure = "copy it from the seismograph again"
     if not found:
-        raise VelanError(f"{name} is damaged or cut short, and holds no whole trace; {cure}")
+        raise VelanError(f"{name} is damaged or cut short, and holds no whole trace; {CURE}")
     if lost := sorted(set(range(1, count + 1)) - set(found)):
-        warn(f"{name} is damaged or cut short, so these of its {count} traces are left out: {listed(lost)}; {cure}")
+        warn(f"{name} is damaged or cut short, so these of its {count} traces are left out: {listed(lost)}; {CURE}")
     common = _strings(content[FIXED_BLOCK + pointer_bytes : min(pointers[number - 1] for number in blocks)], order)
     traces, count = list(found.values()), len(found)
     strings = [common | own for own, _ in traces]

@@ -14,6 +14,7 @@ from velan.diagnostics import VelanError, warn
 from velan.formats.files import replacing
 
 RESULTS = ("refractor.csv", "reflector.csv", "watertable.csv", "survey.gpkg", "report.pdf")
+HELD = ".earlier"  # their place during a build, so it outlasts only one that was killed
 
 
 @contextmanager
@@ -35,7 +36,7 @@ def locking(folder: Path) -> Iterator[int]:
 @contextmanager
 def keeping_earlier(folder: Path) -> Iterator[None]:
     """If the build fails, the earlier results move to a folder of their own, where they cannot pass for new."""
-    held = folder / ".earlier"
+    held = folder / HELD
     if not held.exists():  # if it does, a build was killed, and the results here are a mixture
         _hold(folder, held)
     try:
@@ -94,7 +95,7 @@ def guarding_picks(folder: Path) -> Iterator[None]:
     before = digest()
     is_changed = bool(before) and picks.stat().st_size > 0 and record.is_file() and record.read_text() != before
     if is_changed:
-        cause = "was edited, or left by a killed build" if (folder / ".earlier").exists() else "was edited"
+        cause = "was edited, or left by a killed build" if (folder / HELD).exists() else "was edited"
         warn(f"{picks} {cause}, and a rebuild may replace it; it is safe in {copy_aside(picks)}, for picks=")
     try:
         yield

@@ -74,11 +74,11 @@ def assemble(
 
 
 def _is_wild(samples: list[Array], steps: Array, delays: Array) -> Array:
-    usual = np.lexsort((delays, steps))[len(steps) // 2]
-    length = steps[usual] * np.median([len(trace) for trace in samples])
+    step, delay = (np.sort(values)[len(values) // 2] for values in (steps, delays))
+    length = step * np.median([len(trace) for trace in samples])
     with np.errstate(over="ignore"):
-        is_far = np.abs(delays - np.sort(delays)[len(delays) // 2]) > max(WILD * length, 1.0)
-        return is_far | (steps > WILD * steps[usual]) | (WILD * steps < steps[usual])
+        is_far = np.abs(delays - delay) > max(WILD * length, 1.0)
+        return is_far | (steps > WILD * step) | (WILD * steps < step)
 
 
 def _on_one_axis(samples: list[Array], steps: Array, delays: Array, is_sound: Array) -> tuple[Array, Axis]:

@@ -16,16 +16,16 @@ def crosstalk_in(traces: Array, time: Axis, offsets: Array) -> tuple[slice, Arra
     first, middle, last = np.searchsorted(time.values, [-time.step / 2, START, LONGEST])
     if len(traces) < FEWEST_TRACES or middle - first < FEWEST_SAMPLES:
         return None
-    times = time.values[first:last]
-    window = traces[:, first:last] - np.median(traces, axis=1, keepdims=True).astype(float)
-    start, far = window[:, : middle - first], np.argsort(-np.abs(offsets))[: len(traces) // 2]
+    far = np.argsort(-np.abs(offsets))[: len(traces) // 2]
     # A steady bias is alike on every trace too, so shapes are compared without their means.
-    shapes = start[far] - start[far].mean(axis=1, keepdims=True)
+    shapes = traces[far, first:middle].astype(float)
+    shapes -= shapes.mean(axis=1, keepdims=True)
     shapes /= np.maximum(np.linalg.norm(shapes, axis=1, keepdims=True), 1e-300)
     common = np.linalg.svd(shapes, full_matrices=False)[2][0]
     if np.count_nonzero(sharing := np.abs(shapes @ common) > ALIKE) < 0.6 * len(far):
         return None
-    far = far[sharing]
+    window = traces[:, first:last] - np.median(traces, axis=1, keepdims=True).astype(float)
+    times, start, far = time.values[first:last], window[:, : middle - first], far[sharing]
     wave = np.median(window[far] / (start[far] @ common)[:, None], axis=0)
     early = times <= np.median(np.abs(offsets[far])) / FASTEST_ROCK
     is_too_soon = np.abs(wave[early]).max(initial=0) > 0.3 * np.abs(wave).max()

@@ -8,7 +8,7 @@ from velan.arrays import Array, analytic
 from velan.velocity import kernels
 from velan.velocity.lanes import LANES
 from velan.velocity.moveout import MOVEOUTS
-from velan.velocity.settings import Scan, aligned_zeros, scale_exponents
+from velan.velocity.settings import PEAK_EXPONENT, Scan, aligned_zeros
 
 CODES = {
     "semblance": kernels.SEMBLANCE,
@@ -45,6 +45,13 @@ def trajectories(scan: Scan, offsets: Array, picked: range) -> Iterator[tuple[in
         yield number, index, fraction
 
 
+def pack_scaled(gathers: Array, peaks: Array, rows: list[int], panel: Array) -> Array:
+    """Fill traces × samples × gathers, and return the power of two by which each gather was multiplied."""
+    exponents = np.minimum(PEAK_EXPONENT - np.frexp(peaks[rows].max(axis=1))[1], 1000)
+    kernels.pack(gathers, np.array(rows), peaks[rows] > 0, np.ldexp(1.0, exponents), panel)
+    return exponents
+
+
 def _padded(count: int) -> int:
     return count + -count % LANES
 
@@ -61,10 +68,10 @@ class _Batch:
 
         self.rows, self._scan, outputs = np.array(rows), scan, _padded(scan.along.count)
         traces, samples = gathers.shape[1:]
-        is_live, exponents = peaks[rows] > 0, scale_exponents(peaks[rows])
+        is_live = peaks[rows] > 0
         self._panels = [scratch(traces, samples + 2) for _ in range(1 + (scan.measure == "complexcc"))]
         real = by_lane(self._panels[0])
-        kernels.pack(gathers, self.rows, is_live, np.ldexp(1.0, exponents), real)
+        exponents = pack_scaled(gathers, peaks, rows, real)
         for panel in self._panels[1:]:
             by_lane(panel)[:, :samples] = analytic(real[:, :samples].swapaxes(1, 2)).imag.swapaxes(1, 2)
         self._live, self._fold = scratch(1, traces), scratch(1, 1)

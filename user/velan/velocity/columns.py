@@ -7,10 +7,10 @@ import numpy as np
 
 from velan.arrays import Array
 from velan.compiling import compiled
-from velan.velocity.batches import trajectories
-from velan.velocity.kernels import ONE, add_windows, pack
+from velan.velocity.batches import pack_scaled, trajectories
+from velan.velocity.kernels import ONE, add_windows
 from velan.velocity.lanes import LANES, add_size, interpolate, least, load, most, over_root, ratio, store, zero
-from velan.velocity.settings import Scan, aligned_zeros, scale_exponents
+from velan.velocity.settings import Scan, aligned_zeros
 from velan.velocity.trimming import trimmed_count
 
 ROUNDING = np.float32(1e-11)
@@ -21,11 +21,12 @@ def scan_columns(
 ) -> None:
     """Fill in `spectra` for the gathers of `batch` and the velocities `picked`."""
     outputs, samples = scan.along.count, scan.time.count
-    exponents, scaled = scale_exponents(peaks[batch]), np.zeros((len(offsets), samples, len(batch)), "f4")
-    pack(gathers, np.array(batch), peaks[batch] > 0, np.ldexp(1.0, exponents), scaled)
+    scaled = np.zeros((len(offsets), samples, len(batch)), "f4")
+    exponents = pack_scaled(gathers, peaks, batch, scaled)
     # A margin of zeros lets a fixed window run off either end, and takes what is muted.
     margin = 2 * scan.nb + 2 if scan.fixed else 2
-    panels = np.pad(np.ascontiguousarray(scaled.transpose(2, 0, 1)), ((0, 0), (0, 0), (margin, margin)))
+    panels = np.zeros((len(batch), len(offsets), samples + 2 * margin), "f4")
+    panels[..., margin:-margin] = scaled.transpose(2, 0, 1)
     blocks = -(-outputs // LANES)
     corrected, sums = aligned_zeros(len(offsets), blocks, LANES), aligned_zeros(3, blocks, LANES)
     extremes = aligned_zeros(2, len(offsets), LANES)

@@ -112,7 +112,7 @@ def _mean(
 
 @compiled
 def sum_traces(measure: int, panel: Array, index: Array, fraction: Array, sums: Array) -> None:
-    """Σx f and Σx f², or Σx|f| for a mean. The lanes of `sums` are gathers, or the times of a lone gather."""
+    """(Σx f)² and Σx f², or for a mean Σx f and Σx|f|. The lanes of `sums` are gathers, or a lone gather's times."""
     traces, is_mean = len(index), measure >= MEANAMP
     in_fours = 0 if is_mean else traces - traces % ABREAST
     for low in range(0, sums.shape[1], RUN):

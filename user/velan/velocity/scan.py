@@ -1,5 +1,6 @@
 """Velocity spectra: how well the traces of a gather agree along each trial trajectory."""
 
+import math
 from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 
@@ -78,7 +79,7 @@ def cohscan(
         warn(f"trim={trim:g} leaves so few amplitudes that even noise agrees with itself; use 0.2 or less")
     if norm and measure not in ("meanamp", "absmean"):
         warn(f"norm=y applies to meanamp and absmean only, and is ignored for {measure}")
-    size = float(traces.size // time.count // traces.shape[-2]) * len(speeds) * (along or time).count
+    size = math.prod(traces.shape[:-2]) * len(speeds) * (along or time).count
     require_size(size, "the values in the spectra", "scan fewer velocities or gathers at once")
     shape = (-1, traces.shape[-2])
     distances = np.abs(per_trace(offsets, traces.shape[:-1], "offsets")).reshape(shape)

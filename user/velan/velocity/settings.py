@@ -25,11 +25,6 @@ class Scan:
     trim: float
 
 
-def scale_exponents(peaks: Array) -> Array:
-    """The power of two by which each gather is multiplied."""
-    return np.minimum(PEAK_EXPONENT - np.frexp(peaks.max(axis=1))[1], 1000)
-
-
 def aligned_zeros(*shape: int) -> Array:
     """Starting on a cache line, so that no vector straddles two."""
     size = int(np.prod(shape))
