@@ -18,7 +18,7 @@ SCONS = f"{sys.executable} -m SCons -Q"
 FLOW = """
 from velan.flow.paper import *
 Columns("truth.csv", velocity=900)
-Flow("gather", None, "shotsynth t0=0.1 velocity=900 wavelet=ricker noise=0.1")
+Flow("gather", None, "shotsynth t0=0.1 velocity=900 wavelet=ricker frequency=120 noise=0.1")
 Flow("peaks.csv", "gather", "cohscan v0=500 dv=10 nv=100 nb=30 | cohpick most=1")
 Result("gather", "velanplot kind=panels")
 Measure("event", "peaks.csv truth.csv")
@@ -27,7 +27,7 @@ Paper()
 MEASURES = """
 def event(peaks, truth):
     speed = peaks["velocity"][0]
-    return {"speed": f"{speed:.0f}", "claims": {"It is right.": abs(speed - truth["velocity"]) < 25}}
+    return {"speed": f"{speed:.0f}", "claims": {"It is right.": abs(speed - truth["velocity"]) < 9}}
 """
 TEXT = (
     '#import "template.typ": *\n#show: paper.with(title: "Small")\nIt is #n.event.speed m/s. #fig("gather")[A gather.]'
@@ -57,7 +57,7 @@ def test_a_book_builds_once_repeats_itself_and_cleans_up(book, shell):
     shell(f"{book} -j2")
     built, paper = files(), Path("book/two/paper.pdf").read_bytes()
     speed = json.loads(Path("book/two/numbers.json").read_text())["event"]["speed"]
-    assert float(speed) == pytest.approx(1100, abs=25)
+    assert float(speed) == pytest.approx(1100, abs=9)
     assert f"It is {speed} m/s" in pypdf.PdfReader("book/two/paper.pdf").pages[0].extract_text()
     assert len(list(Path("data").rglob("gather.rsf@"))) == 2
     shell(book)
@@ -70,7 +70,7 @@ def test_a_book_builds_once_repeats_itself_and_cleans_up(book, shell):
 
 
 def test_a_wrong_result_fails_the_paper(book, shell):
-    Path("book/one/SConstruct").write_text(FLOW.replace("t0=0.1 velocity=900", "t0=0.1 velocity=1000"))
+    Path("book/one/SConstruct").write_text(FLOW.replace("t0=0.1 velocity=900", "t0=0.1 velocity=950"))
     assert "does not bear out the claim: It is right." in shell(f"{book} book/one", fails=True).stderr
     assert not Path("book/one/paper.pdf").exists()
 

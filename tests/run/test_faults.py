@@ -39,7 +39,13 @@ def earlier(shell):
 
 def build_until_halfway():
     before = Path("a/refractor.csv").read_bytes()
-    build = subprocess.Popen(["velan", "run", "a"], stderr=subprocess.PIPE, text=True, start_new_session=True)
+    build = subprocess.Popen(
+        ["velan", "run", "a"],
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job inherits it ignored
+    )
     wait_for(lambda: Path("a/.unfinished").exists() and "watertable.csv" in Path("a/.unfinished").read_text())
     assert Path("a/refractor.csv").read_bytes() != before
     return build
