@@ -51,7 +51,7 @@ Depths are below the ground, and ± is one standard deviation. It covers the pic
 other layerings that fit. It does not cover a slow layer under a faster one, which refraction cannot see.
 Plus-minus takes each layer as uniform, so its depth is too small where velocity rises with depth.
 
-*Water* means that the velocity suits saturated ground and that AVO, S waves or a borehole agree. *Possible* means
+*Water* means that the velocity suits saturated ground and that ground roll, AVO, S waves or a borehole agree. *Possible* means
 velocity alone. *Rock* is too fast for saturated sediment, or raises the S velocity too. *Unknown* means that the
 evidence is lacking, conflicts, or shows some other boundary. Only a borehole can tell an aquifer from wet clay. Porosity is a rough guide.
 
