@@ -27,6 +27,7 @@ from .data.outputs import Amplitudes as Amplitudes
 from .data.outputs import AvoClasses as AvoClasses
 from .data.outputs import Findings as Findings
 from .data.outputs import Horizons as Horizons
+from .data.outputs import OwnStatics as OwnStatics
 from .data.outputs import Peaks as Peaks
 from .data.outputs import PlanBoundaries as PlanBoundaries
 from .data.outputs import PlanCurves as PlanCurves

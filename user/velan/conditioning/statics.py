@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from velan.conditioning.ownstatics import ENDS, NO_VELOCITY, static_at, with_own
 from velan.data.arrays import Array, Axis, finite_traces
 from velan.data.columns import numbers, require_columns, select_rows
 from velan.data.errors import VelanError
 from velan.data.findings import note, warn
 from velan.data.inputs import Geometry
-from velan.data.outputs import Refractors, Statics
+from velan.data.outputs import OwnStatics, Refractors, Statics
 from velan.data.results import brief
 from velan.data.survey import offsets_of, on_records
 from velan.data.table import TableLike
@@ -38,6 +39,7 @@ def refrstatics(
     velocity: float | None = None,
     datum: float | None = None,
     shift: float = 0.0,
+    table: TableLike | None = None,
 ) -> Corrected:
     """Shift traces × samples as if source and receiver stood on a datum, on ground without its slow layers.
 
@@ -51,6 +53,8 @@ def refrstatics(
     velocity : v; by default that layer's
     datum : a level; by default the datum floats, as the ground smoothed over a spread's length
     shift : a further time to take off every trace, such as the wavelet's delay
+    table : your own statics, to apply instead: distance and static_time (a one-way delay), or source_static_time and
+        receiver_static_time. Its other columns of `Statics` are kept, and those that it lacks are made as usual
 
     Returns
     -------
@@ -74,15 +78,22 @@ def refrstatics(
     data = finite_traces(traces, time).reshape(-1, time.count)
     geometry, refractors = Geometry.of(geometry), Refractors.optional(refractors)
     placed = require_placed(geometry, len(data))
+    if table is not None and refractors is None and velocity is None:
+        velocity = NO_VELOCITY
     statics = statics_table(geometry, refractors, layer, velocity, datum)
-    ends = (numbers(geometry, f"{end}_distance") for end in ("source", "receiver"))
-    shifts = shift + np.where(
-        placed, sum(np.interp(along, statics["distance"], statics["static_time"]) for along in ends), 0
-    )
+    if table is not None:
+        statics = with_own(statics, OwnStatics.of(table), geometry, time, datum)
+    shifts = shift + np.where(placed, sum(static_at(statics, geometry, end) for end in ENDS), 0)
     if np.abs(shifts).max() > time.count * time.step / 2:
         raise VelanError(
             f"the statics reach {np.abs(shifts).max():.3g} s, over half the record; check datum= and shift="
         )
+    if table is None:
+        _report(statics, shifts, datum)
+    return Corrected(advanced(data, shifts / time.step), statics)
+
+
+def _report(statics: Statics, shifts: Array, datum: float | None) -> None:
     soil = 2 * statics["weathering_depth"] * (1 / statics["weathering_velocity"] - 1 / statics["velocity"])
     if soil.min() < 0 or np.ptp(soil) > max(0.015, np.median(soil)):
         warn("statics-unlikely", least=soil.min(), most=soil.max())
@@ -93,7 +104,6 @@ def refrstatics(
         depth=np.median(statics["weathering_depth"]),
         is_floating=datum is None,
     )
-    return Corrected(advanced(data, shifts / time.step), statics)
 
 
 def advanced(traces: Array, samples: Array) -> Array:

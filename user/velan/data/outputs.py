@@ -128,12 +128,25 @@ class Statics(Table):
     elevation = Number("of the ground", "m")
     datum = Number("its elevation", "m")
     static_time = Number("one way", "s")
+    source_static_time = Number("of a source, where a user has given it one of its own", "s")
     static_time_error = Number("", "s")
     velocity = Number("the replacement velocity", "m/s")
     weathering_depth = Number("of the slow ground that is replaced", "m")
     weathering_velocity = Number("its mean velocity", "m/s")
     layer_velocity = Number("measured in the layer under it", "m/s")
     layer_velocity_error = Number("", "m/s")
+
+
+class OwnStatics(Statics):
+    """A user's own statics. They are delays, and are taken off the traces' times."""
+
+    kind = "own statics"
+    needs = (("distance", "static_time"), ("distance", "source_static_time", "receiver_static_time"))
+    headerless = (("distance", "static_time"),)
+    distance = Number("along the line", "m", "dist chainage position")
+    static_time = Number("one way, for a source or a receiver", "s", "static statics")
+    source_static_time = Number("in place of static_time", "s", "source_static shot_static")
+    receiver_static_time = Number("in place of static_time", "s", "receiver_static geophone_static")
 
 
 class Horizons(Placed):

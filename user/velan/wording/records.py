@@ -156,6 +156,22 @@ MESSAGES = {
         lambda files: f"not in the spread table, so placed by their headers: {listed(files)}",
         "Add rows for them if their headers are wrong.",
     ),
+    # A user's own statics
+    "own-statics-applied": Message(
+        lambda statics, velocity, datum: (
+            f"the table's own statics, of {1e3 * statics[0]:.1f} to {1e3 * statics[1]:.1f} ms one way, are taken "
+            f"to be to {'its own' if datum == 'stated' else f'a {datum}'} datum, "
+            + (f"with {velocity:.0f} m/s as the replacement velocity" if velocity else "with no replacement velocity")
+        )
+    ),
+    "own-statics-reversed": Message(
+        lambda: (
+            "the statics in table= have the opposite sign to those that the ground gives; "
+            "a static here is a delay that is taken off, so change their sign if they are shifts to add"
+        ),
+        "Many programs give statics as shifts to add, which are negative over slow ground. Here they are positive.",
+        GRAVE,
+    ),
     # Stations
     "stations-far-from-headers": Message(
         lambda: "the stations' coordinates lie far from the headers'; distances start at the first receiver",
