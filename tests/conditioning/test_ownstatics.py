@@ -54,7 +54,7 @@ def test_the_written_table_feeds_back_with_an_edit(shell):
     expected = pulses(0.08 - 2 * soil - 0.002 * (RECEIVERS == 30))
     np.testing.assert_allclose(velan.read_rsf("third.rsf")[0], expected, atol=1e-4)
 
-    Path("ms.csv").write_text("Chainage;Static (ms)\n-5;2,5\n45;2,5\n")
+    Path("ms.csv").write_text("Chainage;Static (ms)\n-;-\n-5;2,5\n45;2,5\n")
     shell(f"{command} table=ms.csv > ms.rsf")
     np.testing.assert_allclose(velan.read_rsf("ms.rsf")[0], pulses(0.075), atol=1e-4)
     assert "give velocity=" in shell(f"{command} table=ms.csv statics=out.csv > ms.rsf", fails=True).stderr

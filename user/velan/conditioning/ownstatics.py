@@ -33,18 +33,18 @@ def with_own(modelled: Statics, own: OwnStatics, geometry: Geometry, time: Axis,
             "source_static_time and receiver_static_time"
         )
     distances, along = numbers(own, "distance"), modelled["distance"]
-    if not len(distances):
+    if not np.isfinite(distances).any():
         raise VelanError("the statics in table= have no rows; give a row for each station")
-    if np.any(rows := ~np.isfinite(distances)):
-        raise VelanError(f"table= has no distance in row {listed(np.flatnonzero(rows) + 1)}; fill it in, or remove it")
     given = {end: _for_end(own, end) for end in ENDS}
+    if np.any(rows := ~np.isfinite(distances) & np.isfinite([*given.values()]).any(axis=0)):
+        raise VelanError(f"table= has no distance in row {listed(np.flatnonzero(rows) + 1)}; fill it in, or remove it")
     _require_seconds(distances, np.fmax(*np.abs([*given.values()])), time)
     for end in ENDS:
         _require_one_each(distances, given[end], geometry, end, f"{end} static" if _are_apart(own) else "static_time")
     statics = modelled | {
         name: _carried(distances, numbers(own, name), along)
         for name in modelled
-        if name not in ("distance", "static_time") and np.isfinite(numbers(own, name)).any()
+        if name not in ("distance", "static_time") and np.isfinite(distances + numbers(own, name)).any()
     }
     statics["static_time"] = _carried(distances, given["receiver"], along)
     if _are_apart(own):
@@ -77,8 +77,9 @@ def _for_end(table: Statics, end: str) -> Array:
 
 
 def _carried(distances: Array, values: Array, along: Array) -> Array:
-    places, rows = np.unique(distances[np.isfinite(values)], return_index=True)
-    return np.interp(along, places, values[np.isfinite(values)][rows]).round(7)
+    is_known = np.isfinite(distances + values)
+    places, rows = np.unique(distances[is_known], return_index=True)
+    return np.interp(along, places, values[is_known][rows]).round(7)
 
 
 def _require_seconds(distances: Array, sizes: Array, time: Axis) -> None:
@@ -97,7 +98,7 @@ def _require_one_each(distances: Array, values: Array, geometry: Geometry, end: 
     near = max(SAME_STATION * usual_step(receivers[np.isfinite(receivers)]), 0.01)
     places, known = distances[np.isfinite(values)], values[np.isfinite(values)]
     # Sources and receivers may have rows of their own, so a cell is needed only where this end stands.
-    empty = np.setdiff1d(distances, places)
+    empty = np.setdiff1d(distances[np.isfinite(distances)], places)
     if name != "static_time" and len(places):
         empty = empty[np.any(np.abs(empty[:, None] - stations) <= near, axis=1)]
     if len(empty):
