@@ -15,7 +15,7 @@ from velan.data.findings import note, warn
 from velan.data.inputs import Geometry
 from velan.data.results import brief
 from velan.data.settings import Changes, changed
-from velan.data.survey import offsets_of, on_records
+from velan.data.survey import offsets_of, on_records, shots_of
 from velan.data.table import TableLike
 from velan.numerics.spectra import dominant_frequency
 from velan.survey.checks import name_traces
@@ -24,6 +24,8 @@ from velan.wording.phrases import listed
 
 # Traces are compared at this many samples a period, over at most this many periods.
 PERIOD, MOST_PERIODS = 8, 60
+# The waves may fill a record of fewer periods, and look as steady as noise.
+STEADY_PERIODS = 10
 
 
 @brief
@@ -62,6 +64,8 @@ def traceedit(
     Notes
     -----
     Each trace is correlated with what its four nearest neighbours predict, along the dips that they agree on.
+    Spare channels lie side by side and share their hum, so they pass that test. They are known because the
+    shot's waves, which are clear on the traces just nearer to it, do not show on them.
 
     Examples
     --------
@@ -106,12 +110,10 @@ def _search(data: Array, time: Axis, geometry: Geometry, usable: Array, edits: A
     ]
     coarse = np.zeros((len(data), len(times)))
     coarse[usable] = [np.interp(times, time.values, trace - trace.mean()) for trace in data[usable]]
-    likeness, around, loudness = _compare(coarse, geometry, usable)
-    is_reversed = (likeness < -settings.reversed_alone) | (
-        _throughout(likeness, geometry, 0.75) < -settings.reversed_throughout
-    )
-    if is_reversed.any():  # until they are turned over, they make their neighbours look bad too
-        likeness, around, loudness = _compare(np.where(is_reversed[:, None], -coarse, coarse), geometry, usable)
+    is_faint, is_noise = _spare(coarse, geometry, usable, settings)
+    edits[is_noise], edits[is_faint] = "noisy", "dead"
+    usable = usable & ~(is_faint | is_noise)
+    is_reversed, (likeness, around, loudness) = _reversed(coarse, geometry, usable, settings)
     stands_out = np.where(around > settings.alike, np.abs(likeness), 1)
     is_noisy = ((stands_out < settings.unlike) & (loudness > 2)) | (
         (np.abs(likeness) < settings.unlike) & (loudness > settings.loud)
@@ -120,6 +122,66 @@ def _search(data: Array, time: Axis, geometry: Geometry, usable: Array, edits: A
     edits[is_reversed] = "reversed"
     edits[usable & (is_noisy | (_throughout(stands_out + 0 * likeness, geometry, 0.5) < settings.unlike))] = "noisy"
     edits[loudness < settings.faint] = "dead"
+
+
+def _reversed(traces: Array, geometry: Geometry, usable: Array, settings: EditSettings) -> tuple[Array, Array]:
+    """The reversed traces, and the comparison of all once those are turned over.
+
+    A reversed trace makes its neighbours look reversed too. Those are known by looking no better turned over.
+    """
+
+    def compared(is_turned: Array) -> tuple[Array, Array]:
+        scores = _compare(np.where(is_turned[:, None], -traces, traces), geometry, usable)
+        throughout = _throughout(scores[0], geometry, 0.75)
+        return scores, (scores[0] < -settings.reversed_alone) | (throughout < -settings.reversed_throughout)
+
+    is_reversed = np.zeros(len(traces), bool)
+    scores, suspects = compared(is_reversed)
+    for _ in range(2):
+        if not suspects.any():
+            break
+        scores, still = compared(is_reversed := is_reversed | suspects)
+        if not np.any(wronged := suspects & still):
+            break
+        scores, suspects = compared(is_reversed := is_reversed & ~wronged)
+        # Two that were turned together may have spoilt each other, so the worse is tried again alone.
+        for rows in sides_of(geometry, usable):
+            likeness = np.nan_to_num(scores[0, rows])
+            suspects[rows] &= wronged[rows] & (likeness == ndimage.minimum_filter1d(likeness, 5))
+    return is_reversed, scores
+
+
+def _spare(traces: Array, geometry: Geometry, usable: Array, settings: EditSettings) -> tuple[Array, Array]:
+    """The traces that do not feel the shot: those that are faint, and those that are only noise.
+
+    Waves fade and sink into the noise by degrees as they travel. Where there is no geophone they vanish at once.
+    """
+    is_faint, is_noise = np.zeros((2, len(traces)), bool)
+    if not (periods := traces.shape[1] // PERIOD):
+        return is_faint, is_noise
+    levels = traces[:, : periods * PERIOD].reshape(len(traces), periods, PERIOD).std(axis=2)
+    quiet = np.maximum(np.quantile(levels, 0.25, axis=1), 1e-6 * levels.max(axis=1) + 1e-300)
+    # What the shot adds. The median passes over what is shorter than a wave: a spike, or the trigger's cross-talk.
+    waves = np.maximum(ndimage.median_filter(levels, (1, 3), mode="mirror").max(axis=1) - quiet, 0)
+    distances, shots, clarity = np.abs(offsets_of(geometry)), shots_of(geometry), waves / quiet
+    for shot in np.unique(shots[usable]):
+        rows = np.flatnonzero(usable & (shots == shot))
+        rows = rows[np.argsort(distances[rows], kind="stable")]
+        sound: list[int] = []
+        for number, row in enumerate(rows):
+            # Spare channels must not vouch for one another, so the witnesses are the last three that passed.
+            # Next to the source there are none, but no trace is much fainter than those beyond it.
+            witnesses = sound[-3:] if len(sound) >= 3 else rows[number + 1 :]
+            theirs = np.median(clarity[witnesses]) if len(witnesses) >= 3 else 0
+            if clarity[row] < settings.clear and theirs > settings.clear * max(clarity[row], 1):
+                spreading = np.minimum(distances[witnesses] / max(distances[row], 1e-6), 1)
+                is_faint[row] = waves[row] < settings.faint * np.median(waves[witnesses] * spreading)
+                is_noise[row] = periods >= STEADY_PERIODS and clarity[row] < min(
+                    settings.steady, settings.faint * theirs
+                )
+            if not (is_faint[row] or is_noise[row]):
+                sound.append(int(row))
+    return is_faint, is_noise
 
 
 def _compare(traces: Array, geometry: Geometry, usable: Array) -> Array:
