@@ -78,7 +78,7 @@ def drawings():
     shear = cells | {"vs": cells["vp"] / 2, "poisson": np.full(9, 1 / 3)}
     section = survey.traces, [survey.time, velan.Axis(24)]
     return {
-        "records": ((survey,), {}),
+        **{kind: ((survey,), {}) for kind in ("records", "fk", "amplitude", "bands")},
         "stages": (({"raw": survey.traces, "gained": survey.traces}, [survey.time]), {"geometry": survey.geometry}),
         **{kind: ((SPECTRUM, AXES), {}) for kind in ("peaklog", "contours", "track", "curves")},
         **dict.fromkeys(("stack", "fold"), (section, {})),

@@ -12,6 +12,9 @@ from velan.program.parameters import About
 
 Kind = Literal[
     "records",
+    "fk",
+    "amplitude",
+    "bands",
     "peaklog",
     "contours",
     "track",
@@ -38,6 +41,7 @@ Kind = Literal[
     "sfvelanplot",
     "[FILE…] < input kind= > figure.pdf",
     "sfvelanplot < shots.rsf kind=records geometry=geometry.csv picks=picks.csv > records.pdf\n"
+    "sfvelanplot < shots.rsf kind=fk geometry=geometry.csv velocity=800 > fk.pdf\n"
     "sfvelanplot < spectra.rsf kind=curves threshold=mean gathers=3 > spectrum.png",
     takes_files=True,
 )
@@ -45,7 +49,7 @@ def main(
     job: Job,
     *,
     kind: Annotated[Kind, About("kind of figure")],
-    geometry: Annotated[Path | None, About("geometry table, for records")] = None,
+    geometry: Annotated[Path | None, About("geometry table, for shot records")] = None,
     picks: Annotated[Path | None, About("picks to mark on records, or on dispersion images")] = None,
     refractor: Annotated[Path | None, About("refractor table, whose layers are marked on spectra and on vs")] = None,
     watertable: Annotated[Path | None, About("watertable table, to mark on the section")] = None,
@@ -68,6 +72,19 @@ def main(
     by: Annotated[str | None, About("column whose values part a graph's curves")] = None,
     labels: Annotated[list[str] | None, About("labels of x and each y")] = None,
     size: Annotated[list[float] | None, About("width and height in inches", least=1, most=50)] = None,
+    style: Annotated[
+        Literal["image", "wiggle", "area", "wigglearea"] | None,
+        About("how traces are drawn; area is variable area. By default the kind's own"),
+    ] = None,
+    levels: Annotated[list[float] | None, About("values to contour and label, for contours")] = None,
+    nlevels: Annotated[int | None, About("number of such values, instead of levels=", least=1)] = None,
+    velocity: Annotated[float | None, About("velocity= of sffanfilter, whose fan is drawn on fk", above=0)] = None,
+    positive: Annotated[float | None, About("its positive=", above=0)] = None,
+    negative: Annotated[float | None, About("its negative=", above=0)] = None,
+    taper: Annotated[float, About("its taper=", above=0, most=0.99)] = 0.3,
+    corners: Annotated[list[float] | None, About("corners= of sffreqfilter, whose band is drawn on amplitude")] = None,
+    bands: Annotated[list[float] | None, About("rising edges of the test bands; by default octaves")] = None,
+    fmax: Annotated[float | None, About("last frequency to draw, for fk and amplitude", above=0)] = None,
     png: Annotated[Path | None, About("file to write the figure to as well, as PNG", is_output=True)] = None,
 ) -> None:
     """Draw a figure, as PDF, PNG or SVG by the output's name or format=.
@@ -77,6 +94,7 @@ def main(
     watertable table for map. Stack and fold draw a section, and plan the curves of sfsurveyplan. Stages draws one shot
     from each FILE. Avo draws the curves= of sfavoclass, and crossplot its output. Panels draws any RSF FILEs side by
     side, and graph any tables. Dispersion draws the images of sfdispscan, and shear the section= of sfshearfit.
+    Fk draws the mean f-k plane of shot records, amplitude their spectra, and bands band-pass panels of one shot.
     """
     from velan.plot.kinds import BY_NAME, TABLE_OF, rendered, velanplot
 
@@ -128,6 +146,16 @@ def main(
         by=by,
         labels=labels or (),
         size=size or (),
+        style=style,
+        levels=levels or (),
+        nlevels=nlevels,
+        velocity=velocity,
+        positive=positive,
+        negative=negative,
+        taper=taper,
+        corners=corners or (),
+        bands=bands or (),
+        fmax=fmax,
     )
     content = rendered(figure, form)
     if png:

@@ -9,6 +9,7 @@ from velan.data.findings import warn
 from velan.data.survey import on_gathers
 
 KINDS, PARTS = ("fan", "butterworth"), ("accepted", "rejected")
+TAPER = 0.3
 
 
 @on_gathers
@@ -20,7 +21,7 @@ def fanfilter(
     positive: float | None = None,
     negative: float | None = None,
     kind: str = "fan",
-    taper: float = 0.3,
+    taper: float = TAPER,
     order: int = 4,
     part: str = "accepted",
     mask: ArrayLike | None = None,
@@ -91,6 +92,11 @@ def fanfilter(
         passed *= np.conj(support) / np.maximum(np.abs(support), 0.4) ** 2
         accepted[gather][rows] = np.fft.irfft(passed)[:, : time.count]
     return accepted if part == "accepted" else (traces - accepted).astype("f4")
+
+
+def fan_edges(limit: float, taper: float) -> tuple[float, float]:
+    """The apparent velocities over which the fan passes all, and under which it passes nothing."""
+    return limit, limit * (1 - taper)
 
 
 def _on_grid(offsets: Array) -> tuple[Array, float]:

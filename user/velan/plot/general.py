@@ -10,8 +10,8 @@ from velan.data.arrays import Array, Axis
 from velan.data.columns import Columns, is_text, numbers, require_columns, select_rows
 from velan.data.errors import VelanError
 from velan.plot.canvas import Canvas
-from velan.plot.stacks import draw_image
 from velan.plot.style import CURVE_COLOURS, INK, PICK, axis_label
+from velan.plot.traces import draw_traces
 
 MOST_PANELS, MOST_WIGGLES, MOST_MARKERS = 30, 32, 40
 
@@ -22,6 +22,7 @@ def plot_panels(
     columns: int | None,
     tmax: float | None,
     marks: Columns | None,
+    style: str | None = None,
 ) -> None:
     """The first gather of each: a trace as a curve, a spectrum in colours, and the rest as wiggles or in greys."""
     if not 0 < len(files) <= MOST_PANELS:
@@ -46,10 +47,10 @@ def plot_panels(
             labels = labels[1], ""
         elif across.label == "Velocity":
             _draw_spectrum(panel, gather, down, across, marks)
-        elif across.count <= MOST_WIGGLES:
+        elif style is None and across.count <= MOST_WIGGLES:
             _draw_wiggles(panel, gather, down, across)
         else:
-            draw_image(panel, gather, down, across.values)
+            draw_traces(panel, gather, down, across.values, 1.0, style)
         panel.set_title(name.replace("-", "\n") if columns > 4 else name)
         if number % columns and len(axes) > 1 and down == previous:
             panel.tick_params(labelleft=False)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from velan.avo.classes import split_gathers
+from velan.conditioning.fan import TAPER
 from velan.data.arrays import Array, Axis, as_traces
 from velan.data.columns import Columns, numbers, require_columns, row_count
 from velan.data.errors import VelanError, require_choice
@@ -16,9 +17,11 @@ from velan.data.inputs import Boreholes, Dispersion, Geometry, Picks
 from velan.data.outputs import Amplitudes, AvoClasses, Horizons, PlanCurves, Refractors, Velocities, WaterTable
 from velan.data.survey import Survey, offsets_of, shots_of
 from velan.data.table import Table, TableLike
-from velan.plot import avo, general, ground, groundroll, records, section, spectra, stacks, times
+from velan.plot import avo, fk, frequency, general, ground, groundroll, records, section, spectra, stacks, times
 from velan.plot.canvas import Canvas
+from velan.plot.shots import shots_from
 from velan.plot.style import styled
+from velan.plot.traces import STYLES
 from velan.surfacewave.images import DispersionImages
 
 if TYPE_CHECKING:
@@ -37,7 +40,9 @@ TABLE_OF: dict[str, type[Table]] = {
     "avo": Amplitudes,
     "crossplot": AvoClasses,
 }
-AXES_NEEDED = {"records": 1, "stages": 1} | dict.fromkeys((*DISPLAYS, "stack", "fold", "dispersion"), 2)
+OF_FREQUENCY = ("fk", "amplitude", "bands")
+AXES_NEEDED = dict.fromkeys(("records", "stages", *OF_FREQUENCY), 1)
+AXES_NEEDED |= dict.fromkeys((*DISPLAYS, "stack", "fold", "dispersion"), 2)
 BY_NAME = ("stages", "panels", "graph")
 KINDS = (*AXES_NEEDED, *TABLE_OF, "panels", "graph")
 MOST_SPECTRA = 4
@@ -66,15 +71,28 @@ def velanplot(
     by: str | None = None,
     labels: Sequence[str] = (),
     size: Sequence[float] = (),
+    style: str | None = None,
+    levels: Sequence[float] = (),
+    nlevels: int | None = None,
+    velocity: float | None = None,
+    positive: float | None = None,
+    negative: float | None = None,
+    taper: float = TAPER,
+    corners: Sequence[float] = (),
+    bands: Sequence[float] = (),
+    fmax: float | None = None,
     ax: "Axes | Sequence[Axes] | None" = None,
 ) -> "Figure":
     """Draw a figure.
 
     kind                              data                                    also takes
-    records                           traces × samples                        geometry, picks, gathers, tmax
+    records                           traces × samples                        geometry, picks, gathers, tmax, style
+    fk                                traces × samples                        geometry, velocity, gathers, tmax, fmax
+    amplitude                         traces × samples                        geometry, corners, gathers, tmax, fmax
+    bands                             traces × samples                        geometry, bands, gathers, tmax, style
     peaklog, contours, track, curves  … × velocities × times                  threshold, refractors, horizons, gathers
-    stages                            traces × samples by the step's name     geometry, gathers
-    stack, fold                       a section, in time or depth             horizons
+    stages                            traces × samples by the step's name     geometry, gathers, style
+    stack, fold                       a section, in time or depth             horizons, style
     plan                              the curves of `surveyplan`
     traveltimes                       the picks table, modelled or not
     plusminus, section                the refractor table                     watertable, velocities
@@ -84,21 +102,28 @@ def velanplot(
     map                               the watertable table                    boreholes
     avo                               the curves of `avoclass`                gathers
     crossplot                         the classes of `avoclass`
-    panels                            (values, axes) by title                 columns, tmax, horizons
+    panels                            (values, axes) by title                 columns, tmax, horizons, style
     graph                             a table, or tables by name              x, y, by, labels
 
     Parameters
     ----------
     kind, data : as above. A `Survey` stands for records with their axis and geometry
     axes : of an array, time first, as `read_rsf` gives them
-    gathers : which shots or spectra, counted from 1; by default an even spread of them
+    gathers : which shots or spectra, counted from 1; by default an even spread of them. By default fk and
+        amplitude average all, and stages and bands draw the middle one
     threshold : none; mean hides values under the mean; high, those under (mean + maximum) / 2
     size : width and height in inches
     geometry, picks, refractors, watertable, boreholes, horizons, velocities, curves : tables to draw too, as above
-    tmax : the last time to draw
+    tmax : the last time to draw, or to take into fk and amplitude
     title : of the figure
     columns : of panels
     x, y, by, labels : for a graph: the column along it, those to draw, that which parts the curves, and axis labels
+    style : of traces: image, wiggle, area (variable area) or wigglearea (both); by default the kind's own
+    levels, nlevels : for contours: the values to contour and label, or how many
+    velocity, positive, negative, taper : of the fan to draw on fk, as for `fanfilter`; velocity sets both sides
+    corners : of the band-pass to draw on amplitude: four for the Ormsby of `freqfilter`, two for its Butterworth
+    bands : the rising edges of the test bands, in Hz; by default octaves over the shot's frequencies
+    fmax : the last frequency to draw; by default where the signal ends
     ax : matplotlib's Axes to draw on. For a figure of several panels, give one for each, or one to be divided
 
     Returns
@@ -118,6 +143,7 @@ def velanplot(
     """
     require_choice("kind", kind, KINDS)
     require_choice("threshold", threshold, spectra.THRESHOLDS)
+    require_choice("style", style or STYLES[0], STYLES)
     geometry, horizons = Geometry.optional(geometry), Horizons.optional(horizons)
     layers, cells = Refractors.optional(refractors), Velocities.optional(velocities)
     if isinstance(data, DispersionImages):
@@ -134,13 +160,18 @@ def velanplot(
         raise VelanError(f"tmax={tmax:g} is before the data begins; give a later time")
     if len(size) not in (0, 2):
         raise VelanError("size= takes a width and a height; give both, in inches")
+    if not all(each is None or 0 < each < np.inf for each in (velocity, positive, negative, fmax)) or not 0 < taper < 1:
+        raise VelanError("the fan or fmax= is out of range; give velocities and fmax= above 0, and taper= from 0 to 1")
     given: Any = data
     with styled():
         canvas = Canvas(ax)
         if kind == "stages":
-            _plot_stages(canvas, given, axes[0], geometry, gathers)
+            _plot_stages(canvas, given, axes[0], geometry, gathers, style)
+        elif kind in OF_FREQUENCY:
+            fan = fk.Fan(positive or velocity, negative or velocity, taper)
+            _plot_frequency(canvas, kind, given, axes, geometry, gathers, tmax, fmax, fan, corners, bands, style)
         elif kind == "panels":
-            general.plot_panels(canvas, given, columns, tmax, horizons)
+            general.plot_panels(canvas, given, columns, tmax, horizons, style)
         elif kind == "graph":
             _plot_graph(canvas, given, x, y, by, labels)
         elif kind == "avo":
@@ -154,15 +185,18 @@ def velanplot(
             beside = WaterTable.optional(watertable), Boreholes.optional(boreholes), cells
             _plot_table(canvas, kind, TABLE_OF[kind].of(given), *beside)
         elif kind == "records":
-            _plot_records(canvas, as_traces(given, axes[0]), axes, geometry, Picks.optional(picks), gathers, tmax)
+            _plot_records(
+                canvas, as_traces(given, axes[0]), axes, geometry, Picks.optional(picks), gathers, tmax, style
+            )
         elif kind in DISPLAYS:
-            _plot_spectra(canvas, kind, np.asarray(given), axes, gathers, threshold, tmax, layers, horizons)
+            marked = layers, horizons, levels, nlevels
+            _plot_spectra(canvas, kind, np.asarray(given), axes, gathers, threshold, tmax, *marked)
         elif np.shape(np.squeeze(given)) != (axes[1].count, axes[0].count):
             raise VelanError(f"kind={kind} draws a section of two axes; stack the gathers with sftrimstack")
         elif kind == "fold":
             stacks.plot_fold(canvas, np.squeeze(given), axes[1])
         else:
-            stacks.plot_stack(canvas, np.squeeze(given), axes[0], axes[1], horizons)
+            stacks.plot_stack(canvas, np.squeeze(given), axes[0], axes[1], horizons, style)
         if len(size):
             canvas.figure.set_size_inches(size[0], size[1])
         if title:
@@ -187,6 +221,7 @@ def _plot_records(
     picks: Picks | None,
     gathers: Sequence[int] | None,
     tmax: float | None,
+    style: str | None,
 ) -> None:
     traces = data.reshape(-1, axes[0].count)
     geometry = geometry or _geometry_of(len(traces), axes)
@@ -194,11 +229,49 @@ def _plot_records(
         raise VelanError(f"the geometry has {row_count(geometry)} rows for {len(traces)} traces; give their own")
     channels = np.bincount(shots_of(geometry))
     shots = _chosen(gathers, len(channels), records.MOST_RECORDS // (1 if channels.max() <= 32 else 2))
-    records.plot_records(canvas, traces, axes[0], geometry, picks, shots, tmax)
+    records.plot_records(canvas, traces, axes[0], geometry, picks, shots, tmax, style)
+
+
+def _plot_frequency(
+    canvas: Canvas,
+    kind: str,
+    data: Array,
+    axes: Sequence[Axis],
+    geometry: Geometry | None,
+    gathers: Sequence[int] | None,
+    tmax: float | None,
+    fmax: float | None,
+    fan: fk.Fan,
+    corners: Sequence[float],
+    bands: Sequence[float],
+    style: str | None,
+) -> None:
+    time, every = axes[0], shots_from(data, axes, geometry, gathers)
+    if time.label.lower() in ("depth", "frequency"):
+        raise VelanError(f"kind={kind} draws traces in time, not in {time.label.lower()}; give shot records")
+    early = time if tmax is None else replace(time, count=int(np.sum(time.values <= tmax)))
+    live = every.live(early.count)
+    if kind == "amplitude":
+        frequency.plot_amplitude(canvas, live.traces, early, live.offsets, corners, fmax)
+    elif kind == "bands":
+        if gathers and len(gathers) > 1:
+            raise VelanError("kind=bands draws one shot; give one number as gathers=")
+        shots = np.unique(live.shots)
+        shot = every.select(every.shots == shots[len(shots) // 2])
+        frequency.plot_bands(canvas, shot.traces, time, shot.offsets, bands, early.count, style)
+    elif live.offsets is None:
+        raise VelanError("kind=fk needs the traces' offsets; give geometry=")
+    else:
+        fk.plot_fk(canvas, live.traces, early, live.offsets, live.shots, fan, fmax)
 
 
 def _plot_stages(
-    canvas: Canvas, stages: Columns, time: Axis, geometry: Geometry | None, gathers: Sequence[int] | None
+    canvas: Canvas,
+    stages: Columns,
+    time: Axis,
+    geometry: Geometry | None,
+    gathers: Sequence[int] | None,
+    style: str | None,
 ) -> None:
     if (
         not stages
@@ -208,7 +281,8 @@ def _plot_stages(
         raise VelanError("kind=stages draws files of the same shot records; name them, and give their geometry=")
     shots = shots_of(geometry)
     rows = shots == _chosen(gathers or [shots.max() // 2 + 1], shots.max() + 1, 1)[0]
-    stacks.plot_stages(canvas, {name: each[rows] for name, each in stages.items()}, time, offsets_of(geometry)[rows])
+    shot = {name: each[rows] for name, each in stages.items()}
+    stacks.plot_stages(canvas, shot, time, offsets_of(geometry)[rows], style)
 
 
 def _plot_avo(canvas: Canvas, curves: Columns, gathers: Sequence[int] | None) -> None:
@@ -230,16 +304,16 @@ def _plot_dispersion(
     section: Velocities | None,
     refractors: Refractors | None,
 ) -> None:
-    frequency, velocity, place, *_ = *axes, Axis(1)
-    if min(frequency.origin, velocity.origin) <= 0 or data.size != frequency.count * velocity.count * place.count:
+    hertz, velocity, place, *_ = *axes, Axis(1)
+    if min(hertz.origin, velocity.origin) <= 0 or data.size != hertz.count * velocity.count * place.count:
         raise VelanError("kind=dispersion draws images of frequency × phase velocity; make them with sfdispscan")
     for table in (picks, curves, section, refractors):
         if table is not None:
             require_columns(table, table.kind, *table.needs[0])
     rows = _chosen(gathers, place.count, groundroll.MOST_IMAGES)
-    images = data.reshape(-1, velocity.count, frequency.count)[rows]
+    images = data.reshape(-1, velocity.count, hertz.count)[rows]
     groundroll.plot_dispersion(
-        canvas, images, (frequency, velocity), place.values[rows], picks, curves, section, refractors
+        canvas, images, (hertz, velocity), place.values[rows], picks, curves, section, refractors
     )
 
 
@@ -299,6 +373,8 @@ def _plot_spectra(
     tmax: float | None,
     refractors: Refractors | None,
     horizons: Horizons | None,
+    levels: Sequence[float],
+    nlevels: int | None,
 ) -> None:
     time, velocity = axes[:2]
     if velocity.label.lower() in ("trace", "offset") or data.size % (time.count * velocity.count):
@@ -313,7 +389,16 @@ def _plot_spectra(
     titles = [f"{place.label or 'Gather'} {place.values[row]:g} {place.unit}" * (len(cube) > 1) for row in rows]
     marks = [spectra.marks_of(refractors, horizons, place.values[row]) for row in rows]
     spectra.plot_spectra(
-        canvas, kind, np.nan_to_num(cube[rows, :, : time.count]), time, velocity, titles, threshold, marks
+        canvas,
+        kind,
+        np.nan_to_num(cube[rows, :, : time.count]),
+        time,
+        velocity,
+        titles,
+        threshold,
+        marks,
+        levels,
+        nlevels,
     )
 
 

@@ -2,14 +2,14 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PolyCollection
 
 from velan.data.arrays import Array, Axis, usual_step
 from velan.data.columns import Columns, numbers, row_count, select_rows
 from velan.data.inputs import Geometry, Picks
 from velan.data.survey import shots_of
 from velan.plot.canvas import Canvas
-from velan.plot.style import INK, PICK
+from velan.plot.style import PICK
+from velan.plot.traces import draw_image, draw_swings
 
 MOST_RECORDS = 12
 SAMPLES_DRAWN = 600
@@ -21,7 +21,14 @@ def spread_over(count: int, most: int) -> Array:
 
 
 def plot_records(
-    canvas: Canvas, traces: Array, time: Axis, geometry: Geometry, picks: Picks | None, shown: Array, tmax: float | None
+    canvas: Canvas,
+    traces: Array,
+    time: Axis,
+    geometry: Geometry,
+    picks: Picks | None,
+    shown: Array,
+    tmax: float | None,
+    style: str | None = None,
 ) -> None:
     order = shots_of(geometry)
     columns = 1 if len(shown) == 1 else 2 if len(shown) <= 6 else 3
@@ -33,7 +40,7 @@ def plot_records(
     start = max(time.origin, -0.05 * end) if end > 0 else time.origin
     for panel, shot in zip(panels, shown, strict=False):
         record = select_rows(geometry, order == shot)
-        _draw_record(panel, traces[order == shot], time, record, _picks_of(record, picks), (start, end))
+        _draw_record(panel, traces[order == shot], time, record, _picks_of(record, picks), (start, end), style)
     for panel in panels[::columns]:
         panel.set_ylabel("Time (ms)")
     canvas.legend()
@@ -59,7 +66,7 @@ def _picks_of(record: Columns, picks: Picks | None) -> Array:
 
 
 def _draw_record(
-    panel: Axes, traces: Array, time: Axis, record: Columns, picks: Array, span: tuple[float, float]
+    panel: Axes, traces: Array, time: Axis, record: Columns, picks: Array, span: tuple[float, float], style: str | None
 ) -> None:
     places = numbers(record, "receiver_distance")
     places = places if np.isfinite(places).all() else np.arange(len(traces)) + 1.0
@@ -78,13 +85,10 @@ def _draw_record(
     early = ~(times > guide[:, None] + 0.1 * span[1])
     scale = np.abs(values * early).max(axis=1, keepdims=True) * (0.7 if picked.any() else 0.4)
     swings = 0.6 * step * np.clip(values / np.where(scale > 0, scale, 1), -1, 1)
-    wiggles = [np.c_[place + swing, 1e3 * times] for place, swing in zip(places, swings, strict=True)]
-    fills = [
-        np.c_[place + np.r_[0, np.maximum(swing, 0), 0], 1e3 * np.r_[times[0], times, times[-1]]]
-        for place, swing in zip(places, swings, strict=True)
-    ]
-    panel.add_collection(PolyCollection(fills, facecolors="#9a9a9a", linewidths=0, rasterized=True))
-    panel.add_collection(LineCollection(wiggles, colors=INK, linewidths=min(0.4, 20 / len(traces)), rasterized=True))
+    if style == "image" and len(times) > 1:
+        draw_image(panel, swings[order], Axis(len(times), times[0], times[1] - times[0]), places[order], 1e3)
+    else:
+        draw_swings(panel, swings, 1e3 * times, places, style, "#9a9a9a")
     if picked.any():
         panel.plot(
             places,

@@ -1,19 +1,25 @@
 """The four displays of a velocity spectrum."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from velan.data.arrays import Array, Axis
 from velan.data.columns import numbers
+from velan.data.errors import VelanError
 from velan.data.outputs import Horizons, Refractors
 from velan.plot.canvas import Canvas
-from velan.plot.style import GREY, INK, PICK, WATER, axis_label
+from velan.plot.style import BACKING, GREY, INK, PICK, WATER, axis_label
 
 THRESHOLDS = ("none", "mean", "high")
-MOST_CURVES = 40
+MOST_CURVES, MOST_LEVELS = 40, 30
+# In shares of the panel: the room that a contour's label needs, and the moves that it tries in turn.
+LABEL_ROOM = 0.14
+LABEL_MOVES = np.array([(0, 0), *((x, y) for y in (0.06, -0.06, 0.12, -0.12, 0.18, -0.18) for x in (0.1, -0.1))])
 
 
 class Marks(NamedTuple):
@@ -37,15 +43,72 @@ def plot_spectra(
     titles: list[str],
     threshold: str,
     marks: list[Marks],
+    levels: Sequence[float] = (),
+    nlevels: int | None = None,
 ) -> None:
     """`spectra` is gathers × velocities × times, with a title for each gather."""
+    contours = _contour_levels(spectra, threshold, levels, nlevels) if display == "contours" else None
     columns = min(len(spectra), 2)
     rows = -(-len(spectra) // columns)
     panels = canvas.panels(4.6 if len(spectra) == 1 else min(3.1 * rows + 0.3, 9), rows, columns, len(spectra))
     for panel, spectrum, title, circles in zip(panels, spectra, titles, marks, strict=True):
-        _draw(canvas, panel, display, spectrum, time, velocity, threshold, circles)
+        _draw(canvas, panel, display, spectrum, time, velocity, threshold, circles, contours)
         panel.set_title(title)
     canvas.legend()
+
+
+def _contour_levels(spectra: Array, threshold: str, levels: Sequence[float], count: int | None) -> Array | None:
+    """Those that the user asks for, the same in every panel."""
+    if count is not None and len(levels):
+        raise VelanError("levels= and nlevels= both set the contours; give one of them")
+    if count is None and not len(levels):
+        return None
+    if not 0 < (len(levels) if count is None else count) <= MOST_LEVELS or not np.isfinite(levels).all():
+        raise VelanError(f"a spectrum takes from 1 to {MOST_LEVELS} contours; correct levels= or nlevels=")
+    if count is None:
+        if not any(spectra.min() < level < spectra.max() for level in levels):
+            raise VelanError(
+                f"no contour of levels= meets the spectrum; give values from {spectra.min():.3g} to "
+                f"{spectra.max():.3g}, or their number as nlevels="
+            )
+        return np.unique(levels)
+    even, step = np.linspace(threshold_of(spectra, threshold), spectra.max(), count + 2, retstep=True)
+    # Rounded, so that each label is short and is its contour's exact value.
+    return even[1:-1].round(int(np.ceil(-np.log10(step / 5)))) if step > 0 else None
+
+
+def _draw_contours(panel: Axes, log: Axes, spectrum: Array, time: Axis, velocity: Axis, levels: Array) -> None:
+    grid = velocity.values, time.values, spectrum.T
+    bounds = [*levels, max(spectrum.max(), levels[-1] + 0.01 * (abs(levels[-1]) or 1))]
+    colours = colormaps["YlGnBu"](np.linspace(0.1, 0.75, len(levels)))
+    filled = panel.contourf(*grid, bounds, colors=colours)
+    filled.set_rasterized(spectrum.size > 20_000)
+    log.figure.colorbar(filled, ax=log, label="Coherency", format="%g", aspect=35, ticks=levels)
+    lines = panel.contour(*grid, levels, colors=INK, linewidths=0.35)
+    _label_contours(panel, levels, lines.allsegs)
+
+
+def _label_contours(panel: Axes, levels: Array, contours: list[list[Array]]) -> None:
+    """One label for each level. Peaks are small, so a label that would cover one stands aside, on a leader."""
+    to_panel = panel.transData + panel.transAxes.inverted()
+    taken: list[Array] = []
+    for level, pieces in zip(levels[::-1], contours[::-1], strict=True):
+        if not len(points := max(pieces, key=len, default=np.zeros((0, 2)))):
+            continue
+        places = to_panel.transform(points)
+        taken = taken or [places.mean(axis=0)]  # the peak itself
+        best = np.argmax(np.minimum(_room(places, taken), 3 * np.minimum(places, 1 - places).min(axis=1)))
+        spots = np.clip(places[best] + LABEL_MOVES, 0.05, 0.95)
+        move = np.argmax(np.minimum(_room(spots, taken), LABEL_ROOM))
+        taken.append(spots[move])
+        leader = {"arrowstyle": "-", "linewidth": 0.4, "shrinkA": 0, "shrinkB": 0} if move else None
+        look: dict[str, Any] = {"ha": "center", "va": "center", "size": 6.5, "bbox": BACKING, "in_layout": False}
+        panel.annotate(f"{level:g}", points[best], spots[move], textcoords="axes fraction", arrowprops=leader, **look)
+
+
+def _room(places: Array, taken: list[Array]) -> Array:
+    """To the nearest label, which is wider than it is high."""
+    return np.linalg.norm((places[:, None] - taken) * (1, 2.5), axis=2).min(axis=1)
 
 
 def _draw(
@@ -57,6 +120,7 @@ def _draw(
     velocity: Axis,
     threshold: str,
     marks: Marks,
+    contours: Array | None,
 ) -> None:
     level, peaks = threshold_of(spectrum, threshold), spectrum.max(axis=0)
     if display == "peaklog":
@@ -73,7 +137,7 @@ def _draw(
     log.set_xlabel("Peak")
     log.set_xticks([peaks.max()], [f"{peaks.max():.2g}"])
     log.set_xlim(left=min(peaks.min(), 0))
-    if display == "contours" and spectrum.max() > level and min(spectrum.shape) > 1:
+    if display == "contours" and contours is None and spectrum.max() > level and min(spectrum.shape) > 1:
         filled = panel.contourf(
             velocity.values, time.values, spectrum.T, np.linspace(level, spectrum.max(), 9), cmap="YlGnBu"
         )
@@ -101,6 +165,8 @@ def _draw(
             major_formatter=FuncFormatter(lambda value, _: f"{value:g}"),
             minor_formatter=NullFormatter(),
         )
+    if contours is not None and min(spectrum.shape) > 1:  # last, since the labels are placed by the final scale
+        _draw_contours(panel, log, spectrum, time, velocity, contours)
 
 
 def marks_of(refractors: Refractors | None, horizons: Horizons | None, place: float) -> Marks:

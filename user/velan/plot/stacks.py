@@ -1,33 +1,21 @@
 """The figures of a reflection line."""
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from velan.data.arrays import Array, Axis
 from velan.data.columns import Columns, numbers
 from velan.data.outputs import Horizons
 from velan.plot.canvas import Canvas
 from velan.plot.style import GREY, INK, LAYER_COLOURS, PICK, WATER
+from velan.plot.traces import draw_traces
 
 
-def draw_image(panel: Axes, traces: Array, down: Axis, across: Array, scale: float = 1.0) -> None:
-    """In greys, clipped so that a few loud samples do not wash out the rest."""
-    traces = np.nan_to_num(traces)
-    clip = np.quantile(np.abs(traces[traces != 0]), 0.98) if traces.any() else 1.0
-    half = np.ptp(across) / max(len(across) - 1, 1) / 2 or 0.5
-    extent = (
-        across[0] - half,
-        across[-1] + half,
-        scale * (down.end + down.step / 2),
-        scale * (down.origin - down.step / 2),
-    )
-    panel.imshow(traces.T, "gray_r", aspect="auto", vmin=-clip, vmax=clip, extent=extent, interpolation="antialiased")
-
-
-def plot_stack(canvas: Canvas, traces: Array, down: Axis, across: Axis, horizons: Horizons | None) -> None:
+def plot_stack(
+    canvas: Canvas, traces: Array, down: Axis, across: Axis, horizons: Horizons | None, style: str | None = None
+) -> None:
     panel = canvas.panel(3.6)
     name, scale, label = ("depth", 1.0, "Depth (m)") if down.label == "Depth" else ("time", 1e3, "Time (ms)")
-    draw_image(panel, traces, down, across.values, scale)
+    draw_traces(panel, traces, down, across.values, scale, style)
     panel.autoscale(False)
     if horizons is not None and name in horizons:
         names = np.nan_to_num(numbers(horizons, "horizon"))
@@ -53,21 +41,28 @@ def plot_fold(canvas: Canvas, folds: Array, across: Axis) -> None:
     panel.grid()
 
 
-def plot_stages(canvas: Canvas, stages: dict[str, Array], time: Axis, offsets: Array) -> None:
+def plot_stages(canvas: Canvas, stages: dict[str, Array], time: Axis, offsets: Array, style: str | None = None) -> None:
     """One shot after each step."""
-    columns = min(len(stages), 4)
-    rows = -(-len(stages) // columns)
-    panels = canvas.panels(0.4 + 2.6 * rows, rows, columns, len(stages))
-    order = np.argsort(offsets)
-    for number, (name, traces) in enumerate(stages.items(), 1):
-        panel = panels[number - 1]
+    numbered = {f"{number}. {name}": traces for number, (name, traces) in enumerate(stages.items(), 1)}
+    plot_versions(canvas, numbered, time, offsets, style)
+
+
+def plot_versions(
+    canvas: Canvas, versions: dict[str, Array], time: Axis, offsets: Array | None, style: str | None, columns: int = 4
+) -> None:
+    """One shot in several forms, by title, with every trace at its own scale."""
+    columns = min(len(versions), columns)
+    rows = -(-len(versions) // columns)
+    panels = canvas.panels(0.4 + 2.6 * rows, rows, columns, len(versions))
+    for number, (name, traces) in enumerate(versions.items()):
+        panel, places = panels[number], np.arange(len(traces)) + 1.0 if offsets is None else offsets
         levels = np.quantile(np.abs(np.nan_to_num(traces)), 0.9, axis=1, keepdims=True)
-        draw_image(panel, (traces / np.where(levels > 0, levels, 1))[order], time, offsets[order], 1e3)
-        panel.set_title(f"{number}. {name}")
-        panel.tick_params(labelleft=(number - 1) % columns == 0)
-        panel.set(
-            xlabel="Offset (m)" * (number > len(stages) - columns), ylabel="Time (ms)" * ((number - 1) % columns == 0)
-        )
+        order = np.argsort(places)
+        draw_traces(panel, (traces / np.where(levels > 0, levels, 1))[order], time, places[order], 1e3, style)
+        panel.set_title(name)
+        panel.tick_params(labelleft=number % columns == 0)
+        panel.set_xlabel(("Trace" if offsets is None else "Offset (m)") * (number >= len(versions) - columns))
+        panel.set_ylabel("Time (ms)" * (number % columns == 0))
 
 
 def plot_plan(canvas: Canvas, curves: Columns) -> None:

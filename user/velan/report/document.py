@@ -57,6 +57,19 @@ CAPTIONS = {
     "fold": "The number of traces in the stack. Trust the section least where it is low.",
     "semblance": "Trimmed semblance of supergathers along the line. Circles mark the peaks taken as reflections.",
     "stages": "The middle shot of the reflection line after each step, with every trace at its own scale.",
+    "fk": (
+        "The f-k plane, averaged over the shots, with every trace at its own scale. Where a fan is drawn, the filter "
+        "stops the hatched part and tapers to the solid line. A wave that leaves at one edge is aliased and comes in "
+        "at the other, along the dotted lines. The fan misses it wherever it then lies above the fan."
+    ),
+    "amplitude": (
+        "Mean amplitude spectra, with every trace at its own scale. The dashed curve, if any, is the band-pass. "
+        "Ground roll is usually the peak at low frequency, and a level tail is noise."
+    ),
+    "bands": (
+        "One shot, unfiltered and through a series of band-passes, with every trace at its own scale. "
+        "The bands worth keeping are those in which reflections show and ground roll does not."
+    ),
     "plusminus": "Plus and minus times from all pairs of shots, for the uniform layers of the classic method.",
 }
 
