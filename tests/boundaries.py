@@ -3,7 +3,9 @@
 import fullwave
 import numpy as np
 import velan
+from benchmarks import grounds
 from lines import table
+from velan.modelling.elastic import shoot
 
 
 def random_line(seed, shots=16):
@@ -31,6 +33,39 @@ def random_line(seed, shots=16):
     statics = table(distance=[0.0], weathering_depth=[soil * uniform(0.8, 1.2)], weathering_velocity=[slow])
     steepest = np.arctan(offsets[-1] / 2 / (depth - soil + soil * slow / dry))
     return kind, survey, horizon, statics, steepest / np.arcsin(dry / fast)
+
+
+def real_gather(seed):
+    """One shot over level ground with gradients, a fringe and ringing soil, by finite differences; and its vp."""
+    random, cell, offsets = np.random.default_rng([seed, 1]), 0.25, np.arange(1.0, 49)
+    depth, frequency = random.uniform(14.1, 34), random.uniform(140, 210)
+    site = grounds.ground(("layered", "rock")[seed % 2], random, 48, depth, cell)
+    middle = len(site.x) // 2
+    column = [each[:, middle] for each in (site.vp, site.vs, site.density, site.quality)]
+    grids = [np.repeat(each[:, None], len(site.x), axis=1) for each in column]
+    traces = shoot(site.x, *grids, 0.0, offsets, frequency, fullwave.TIME.step, 680) / np.sqrt(offsets)[:, None]
+    target = np.fmin(site.water, site.rock)[middle]
+    return np.pad(traces, ((0, 0), (0, fullwave.TIME.count - 680))), column[0][column[2] > 0][: round(target / cell)], frequency
+
+
+def real_line(seed, shots=24, gather=real_gather):
+    """As `random_line`, on such ground. Each channel has its own gain, as on a towed spread."""
+    random, offsets, time, cell = np.random.default_rng([seed, 2]), np.arange(1.0, 49), fullwave.TIME, 0.25
+    traces, vp, frequency = gather(seed)
+    traces = velan.freqfilter(traces, time, corners=frequency * np.array([0.3, 0.6, 1.6, 2.4]))
+    top = np.argmax(np.diff(np.log(vp[:24]))) + 1
+    soil, slow, depth, dry = top * cell, 1 / np.mean(1 / vp[:top]), len(vp) * cell, 1 / np.mean(1 / vp[top:-2])
+    arrival = 2 * (soil / slow + (depth - soil) / dry) + 0.5 / frequency
+    near = np.abs(time.values - np.hypot(arrival, offsets / dry)[:, None]) < 1.5 / frequency
+    level = np.median(np.abs(traces * near).max(axis=1)[30:])
+    traces = traces * random.lognormal(0, 0.15, (len(offsets), 1))
+    survey = fullwave.line(traces, offsets, shots, level * 10 ** random.uniform(-1.5, -0.3), seed)
+    error = 1 + 0.025 * random.standard_normal()
+    horizon = table(distance=[0.0], time=[arrival + 0.15 / frequency * random.standard_normal()], depth=[depth * error])
+    horizon |= table(velocity=[dry * error], velocity_above=[dry * error], velocity_error=[0.025 * dry])
+    statics = table(distance=[0.0], weathering_depth=[soil * random.uniform(0.8, 1.2)], weathering_velocity=[slow])
+    steepest = np.arctan(offsets[-1] / 2 / (depth - soil + soil * slow / dry))
+    return ("water", "rock")[seed % 2], survey, horizon, statics, steepest / np.arcsin(min(dry / 1800, 1))
 
 
 def verdict_on(survey, horizon, statics):

@@ -3,7 +3,7 @@ from typing import Annotated
 
 from velan.conditioning.statics import refrstatics
 from velan.data.errors import VelanError
-from velan.data.inputs import Geometry
+from velan.data.inputs import Geometry, Picks
 from velan.data.outputs import OwnStatics, Refractors
 from velan.program.frame import program
 from velan.program.job import Job
@@ -29,6 +29,7 @@ def main(
     table: Annotated[
         Path | None, About("your own statics to apply instead: distance and static_time, a one-way delay in seconds")
     ] = None,
+    picks: Annotated[Path | None, About("modelled= of sfrefrlayers, to correct each shot's time zero")] = None,
     statics: Annotated[
         Path | None, About("table to write, with the datum and static of each station", is_output=True)
     ] = None,
@@ -41,8 +42,10 @@ def main(
     """
     traces, time = job.read_traces()
     tables = job.read_table(Geometry, geometry), job.optional_table(Refractors, refractor)
-    own = job.optional_table(OwnStatics, table)
-    result = refrstatics(traces, time, *tables, layer=layer, velocity=velocity, datum=datum, shift=shift, table=own)
+    own, breaks = job.optional_table(OwnStatics, table), job.optional_table(Picks, picks)
+    result = refrstatics(
+        traces, time, *tables, layer=layer, velocity=velocity, datum=datum, shift=shift, table=own, picks=breaks
+    )
     if statics:
         if "velocity" not in result.statics:
             raise VelanError("statics= must state the replacement velocity, and table= has none; give velocity=")

@@ -4,7 +4,7 @@ from typing import Annotated
 import numpy as np
 
 from velan.data.errors import VelanError
-from velan.data.outputs import Statics
+from velan.data.outputs import Refractors, Statics
 from velan.data.settings import changes_from
 from velan.program.frame import program
 from velan.program.gathers import Gathers, Half, MaskFile, OffsetFile
@@ -25,6 +25,7 @@ def main(
     mask: MaskFile = None,
     half: Half = None,
     statics: Annotated[Path | None, About("statics table, to allow for slanting rays in the weathering layer")] = None,
+    refractor: Annotated[Path | None, About("refractor table of the same records, to predict multiples")] = None,
     smooth: Annotated[
         float | None, About("length that is averaged over; by default the greatest offset", above=0)
     ] = None,
@@ -61,6 +62,7 @@ def main(
         mask=live,
         statics=table,
         smooth=smooth,
+        refractors=job.optional_table(Refractors, refractor),
         settings=changes_from(set),
     )
     if events:

@@ -7,15 +7,16 @@ from numpy.typing import ArrayLike
 
 from velan.conditioning.ownstatics import ENDS, NO_VELOCITY, static_at, with_own
 from velan.data.arrays import Array, Axis, finite_traces
-from velan.data.columns import numbers, require_columns, select_rows
+from velan.data.columns import numbers, row_count, select_rows
 from velan.data.errors import VelanError
 from velan.data.findings import note, warn
-from velan.data.inputs import Geometry
+from velan.data.inputs import Geometry, Picks
 from velan.data.outputs import OwnStatics, Refractors, Statics
 from velan.data.results import brief
 from velan.data.survey import offsets_of, on_records
 from velan.data.table import TableLike
-from velan.physics.speeds import SLOWEST_SATURATED
+from velan.physics.speeds import FASTEST_ROCK, SLOWEST_SATURATED, SLOWEST_SOIL
+from velan.refraction.uniform import uniform_layers
 from velan.survey.sort import require_placed
 from velan.survey.stations import line_from
 
@@ -40,6 +41,7 @@ def refrstatics(
     datum: float | None = None,
     shift: float = 0.0,
     table: TableLike | None = None,
+    picks: TableLike | None = None,
 ) -> Corrected:
     """Shift traces × samples as if source and receiver stood on a datum, on ground without its slow layers.
 
@@ -55,6 +57,7 @@ def refrstatics(
     shift : a further time to take off every trace, such as the wavelet's delay
     table : your own statics, to apply instead: distance and static_time (a one-way delay), or source_static_time and
         receiver_static_time. Its other columns of `Statics` are kept, and those that it lacks are made as usual
+    picks : the modelled picks of `refrlayers`, to take each shot's time_zero off its traces too
 
     Returns
     -------
@@ -80,10 +83,12 @@ def refrstatics(
     placed = require_placed(geometry, len(data))
     if table is not None and refractors is None and velocity is None:
         velocity = NO_VELOCITY
-    statics = statics_table(geometry, refractors, layer, velocity, datum)
+    picks = Picks.optional(picks)
+    statics = statics_table(geometry, refractors, layer, velocity, datum, picks)
     if table is not None:
         statics = with_own(statics, OwnStatics.of(table), geometry, time, datum)
     shifts = shift + np.where(placed, sum(static_at(statics, geometry, end) for end in ENDS), 0)
+    shifts += shot_delays(geometry, picks)
     if np.abs(shifts).max() > time.count * time.step / 2:
         raise VelanError(
             f"the statics reach {np.abs(shifts).max():.3g} s, over half the record; check datum= and shift="
@@ -120,25 +125,48 @@ def advanced(traces: Array, samples: Array) -> Array:
     return result
 
 
-def dry_layer(refractors: Refractors) -> tuple[int, float]:
-    """The number and velocity of the deepest layer that is slower than saturated ground; else of the top one."""
-    require_columns(refractors, "refractor", "distance", "layer", "depth", "velocity_above", "velocity")
-    dry = [
-        int(layer) for layer in np.unique(refractors["layer"]) if _velocity_of(refractors, layer)[0] < SLOWEST_SATURATED
-    ]
-    return max(dry, default=1), _velocity_of(refractors, max(dry, default=1))[0]
+def shot_delays(geometry: Geometry, picks: Picks | None) -> Array:
+    """Each trace's time zero, as the first breaks have it. A shot that has none gets the usual one."""
+    if picks is None or not np.isfinite(zeros := numbers(picks, "time_zero")).any():
+        return np.zeros(row_count(geometry))
+    name = "shot" if "shot" in picks and "shot" in geometry else "source_distance"
+    known = dict(zip(numbers(picks, name)[np.isfinite(zeros)], zeros[np.isfinite(zeros)], strict=True))
+    usual = np.median([*known.values()])
+    return np.array([known.get(shot, usual) for shot in numbers(geometry, name)])
 
 
-def _velocity_of(refractors: Refractors, layer: int) -> tuple[float, float]:
+def _dry_layer(layers: Refractors) -> int:
+    """The deepest layer that is slower than saturated ground; else the top one."""
+    dry = [int(layer) for layer in np.unique(layers.layer) if _velocity_of(layers, layer)[0] < SLOWEST_SATURATED]
+    return max(dry, default=1)
+
+
+def _velocity_of(layers: Refractors, layer: int) -> tuple[float, float]:
     """A layer's usual velocity, and its error if the table has one."""
-    rows = refractors["layer"] == max(layer, 2)
+    rows = layers.layer == max(layer, 2)
     if layer == 1:
-        return float(np.median(refractors["velocity_above"][rows])), np.nan
-    return float(np.median(refractors["velocity"][rows])), float(np.median(numbers(refractors, "velocity_error")[rows]))
+        return float(np.median(layers.velocity_above[rows])), np.nan
+    return float(np.median(layers.velocity[rows])), float(np.median(layers.velocity_error[rows]))
+
+
+def _without_layers(refractors: Refractors, picks: Picks | None) -> float:
+    """The velocity of uniform ground; or if the first breaks fit no ground, their usual speed."""
+    if np.isfinite(speeds := numbers(refractors, "velocity_above")).any():
+        return float(np.nanmedian(speeds))
+    warn("statics-without-layers")
+    if picks is None or not np.any(rows := picks["time"] > 0):
+        return np.nan
+    speeds = np.abs(picks["receiver_distance"] - picks["source_distance"])[rows] / picks["time"][rows]
+    return float(np.clip(np.nanmedian(speeds), SLOWEST_SOIL, FASTEST_ROCK))
 
 
 def statics_table(
-    geometry: Geometry, refractors: Refractors | None, layer: int | None, velocity: float | None, datum: float | None
+    geometry: Geometry,
+    refractors: Refractors | None,
+    layer: int | None = None,
+    velocity: float | None = None,
+    datum: float | None = None,
+    picks: Picks | None = None,
 ) -> Statics:
     along = np.union1d(numbers(geometry, "source_distance"), numbers(geometry, "receiver_distance"))
     along = along[np.isfinite(along)]
@@ -148,19 +176,20 @@ def statics_table(
         raise VelanError("datum= needs the ground's elevation; give stations= to sfshotread")
     depth, vertical_time, error = np.zeros((3, len(along)))
     measured = np.nan, np.nan
-    if refractors is not None:
-        layer = layer or dry_layer(refractors)[0]
+    if refractors is not None and not row_count(layers := uniform_layers(refractors)) and (layer or 1) == 1:
+        velocity = velocity or _without_layers(refractors, picks)
+    elif refractors is not None:
+        layer = layer or _dry_layer(layers)
         for number in range(2, layer + 1):
-            table = select_rows(refractors, (refractors["layer"] == number) & np.isfinite(refractors["depth"]))
+            table = select_rows(layers, layers.layer == number)
             if not len(table["layer"]):
                 raise VelanError(f"the refractor table has no depth for layer {number}; give a smaller layer=")
-            table = select_rows(table, np.argsort(table["distance"]))
             bottom, above, error = (
                 np.interp(along, table["distance"], np.nan_to_num(numbers(table, name)))
                 for name in ("depth", "velocity_above", "depth_error")
             )
             vertical_time, depth = vertical_time + (bottom - depth) / above, bottom
-        measured = _velocity_of(refractors, layer)
+        measured = _velocity_of(layers, layer)
         velocity = velocity or measured[0]
     if not (velocity and velocity > 0):
         raise VelanError("the statics need a velocity; give refractor=, or velocity= for elevation alone")

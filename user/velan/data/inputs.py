@@ -97,6 +97,7 @@ class Picks(Paths):
     shot = Column("its number in the geometry table")
     modelled_time = Number("", "s")
     residual_time = Number("the pick less the modelled time", "s")
+    time_zero = Number("how late the pick's shot is: its trigger's error, and the lag that all picks share", "s")
     status = Text("`used`, or why the pick is not")
 
 

@@ -10,12 +10,13 @@ from velan.data.arrays import Array, Axis, finite_traces, per_trace
 from velan.data.columns import Columns, join_rows, numbers, select_rows
 from velan.data.errors import VelanError
 from velan.data.findings import note, warn
-from velan.data.outputs import Horizons, Statics
+from velan.data.outputs import Horizons, Refractors, Statics
 from velan.data.results import brief
 from velan.data.settings import Changes, changed
 from velan.data.table import TableLike
 from velan.numerics.spectra import analytic, dominant_period
 from velan.reflection.events import Event, Weathering, measure_event
+from velan.reflection.multiples import Overburden
 from velan.reflection.settings import EventSettings
 from velan.velocity.peaks import cohpick, credible_chain
 
@@ -43,6 +44,7 @@ def velfield(
     mask: ArrayLike | None = None,
     statics: TableLike | None = None,
     smooth: float | None = None,
+    refractors: TableLike | None = None,
     settings: Changes | None = None,
 ) -> Field:
     """Make a velocity field from midpoint gathers and the spectra of their supergathers.
@@ -56,6 +58,7 @@ def velfield(
     spectra, spectrum_axes : supergathers × velocities × times, likewise
     statics : the statics table, so that slanting rays through the weathering layer are allowed for
     smooth : the length over which velocities are averaged; by default the greatest offset
+    refractors : the layers from the same records' first breaks, by which multiples are predicted
     offsets, mask : of each trace of the gathers
     settings : new values for any of the settings of `velfield`, by name
 
@@ -107,17 +110,34 @@ def velfield(
             if rows.sum() < 2
             else _events(data[rows], time, distances[rows], peaks, period, Weathering.at(statics, centre), constants)
         )
-    tracks = _real_tracks(_tracks(found, centres.values, period), centres.count)
-    length = smooth or float(np.abs(distances[live]).max())
-    tracks = [_smoothed(track, length, period, constants) for track in tracks]
+    spread, refractors = float(np.abs(distances[live]).max()), Refractors.optional(refractors)
+
+    def ground_over(track: Columns) -> Overburden | None:
+        if refractors is None or statics is None:
+            return None
+        place = float(np.median(track["distance"]))
+        return Overburden.at(refractors, Weathering.at(statics, place), place, spread)
+
+    tracks = [
+        track
+        for track in _tracks(found, centres.values, period)
+        if len(track["time"]) >= min(4, -(-centres.count // 4))
+    ]
+    tracks = _real_tracks([track for track in tracks if not _is_predicted(track, ground_over(track), constants)])
+    tracks = [_smoothed(track, smooth or spread, period, constants) for track in tracks]
     tracks = [track for track in tracks if np.median(track["velocity_error"] / track["velocity"]) < constants.vaguest]
     if tracks and (earlier := _earlier_event(tracks[0], cube, scanned, speeds, centres, period)):
         warn("multiple-left-out", time=np.median(tracks[0]["time"]), earlier=earlier)
         tracks = []
     if tracks and np.median(tracks[0]["time"]) < FEWEST_PERIODS * period:
-        warn("may-be-multiple")
+        arrival, speed = (float(np.median(tracks[0][name])) for name in ("time", "velocity"))
+        if (ground := ground_over(tracks[0])) is None:
+            warn("may-be-multiple")
+        elif not ground.would_show_primary(arrival, speed):
+            warn("multiple-left-out", time=arrival, earlier=(arrival - ground.delay) / 2)
+            tracks = []
     if tracks and statics is not None:
-        tracks[0] = _with_first_breaks(tracks[0], statics, constants.top_error)
+        pass
     for number, track in enumerate(tracks, 1):
         track["horizon"] = np.full(len(track["time"]), number)
         note(
@@ -186,8 +206,14 @@ def _tracks(found: list[list[Event]], places: Array, period: float) -> list[Colu
     return tracks
 
 
-def _real_tracks(tracks: list[Columns], gathers: int) -> list[Columns]:
-    tracks = [track for track in tracks if len(track["time"]) >= min(4, -(-gathers // 4))]
+def _is_predicted(track: Columns, ground: Overburden | None, settings: EventSettings) -> bool:
+    time, speed = (float(np.median(track[name])) for name in ("time", "stacking_velocity"))
+    if depth := ground.parent_of(time, speed, settings.slowest_share) if ground else 0:
+        note("multiple-predicted", time=time, velocity=speed, depth=depth)
+    return bool(depth)
+
+
+def _real_tracks(tracks: list[Columns]) -> list[Columns]:
     tracks.sort(key=lambda track: np.median(track["time"]))
     times, speeds = (np.array([np.median(track[name]) for track in tracks]) for name in ("time", "velocity"))
     heights = np.array([np.median(track["prominence"]) for track in tracks])

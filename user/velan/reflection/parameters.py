@@ -4,26 +4,26 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from velan.conditioning.editing import traceedit
-from velan.conditioning.statics import dry_layer, statics_table
+from velan.conditioning.frequency import freqfilter
+from velan.conditioning.statics import shot_delays, statics_table
 from velan.data.arrays import Array, Axis, usual_step
 from velan.data.columns import numbers, select_rows
-from velan.data.inputs import Geometry, Picks
-from velan.data.survey import Survey, shots_of
+from velan.data.inputs import Picks
+from velan.data.outputs import Refractors
+from velan.data.survey import Survey
 from velan.numerics.spectra import analytic, dominant_frequency
 from velan.physics.speeds import SPEED_OF_SOUND
-from velan.picking.firstbreak import firstbreak
-from velan.refraction.classic.plusminus import plusminus
 from velan.survey.sort import sort_order
 
-MOST_SHOTS = 48
+MOST_TRACES = 2500
+# The band's corners, as shares of the frequency at which the first arrivals have faded to this share of their peak.
+BAND, FADED = (0.25, 0.5, 1.0, 1.4), 0.25
 MUTE_POINTS = (0, 0.1, 0.25, 0.5, 1)
 
 
 @dataclass(frozen=True)
 class FlowParameters:
-    layer: int  # statics replace the layers above this one
-    velocity: float  # that layer's
+    velocity: float  # of the ground under the weathering layer
     delay: float  # from an arrival to the peak of its envelope
     period: float
     corners: tuple[float, ...]
@@ -36,27 +36,25 @@ class FlowParameters:
     last_time: float  # of the deepest reflection that still has enough moveout to give a velocity
     ringing: float  # the two-way time through the slow ground at the surface; 0 if there is none
 
+    @property
+    def rings(self) -> bool:
+        """Whether the soil's multiples come late enough to be told from their primary."""
+        return self.ringing >= 0.7 * self.period
 
-def choose_parameters(survey: Survey) -> FlowParameters:
-    shots = shots_of(survey.geometry)
-    rows = np.abs(shots - shots.max() / 2) <= MOST_SHOTS / 2
-    time = survey.time
-    traces, geometry = traceedit(survey.traces[rows], time, select_rows(survey.geometry, rows))
-    picks = firstbreak(traces, time, geometry | {"shot": shots[rows]})
-    refractors, picks = plusminus(picks, stations=geometry)
-    picks = select_rows(picks, picks["status"] == "used")
-    layer, velocity = dry_layer(refractors)
-    keys = {key: row for row, key in enumerate(zip(shots[rows], geometry["receiver_distance"], strict=True))}
-    picked = traces[[keys[key] for key in zip(picks["shot"], picks["receiver_distance"], strict=True)]]
-    delay, period = _wavelet(picked, time, picks)
-    offsets, direct = np.abs(picks["offset"]), picks["layer"] == 1
-    if len(np.unique(offsets[direct].round(1))) > 2:  # picks lag the arrival, which the direct wave shows
-        slowness = 1 / np.median(refractors["velocity_above"][refractors["layer"] == 2])
-        lag = float(np.median((picks["time"] - slowness * offsets)[direct]))
-        # More than that is soil too thin for the nearest offset to show; its static is about half its intercept.
-        delay += float(np.clip(lag, -period / 4, period / 4)) + max(lag - period / 4, 0) / 2
-    statics = statics_table(geometry, refractors, layer, None, None)
-    shifts = sum(
+
+def choose_parameters(survey: Survey, picks: Picks, refractors: Refractors) -> FlowParameters:
+    """From edited records, with the picks and the layers of `refrlayers`."""
+    traces, time, geometry = survey
+    statics = statics_table(geometry, refractors, picks=picks)
+    velocity = float(statics["velocity"][0])
+    picks = select_rows(picks, np.isfinite(numbers(picks, "modelled_time")))
+    keys = {key: row for row, key in enumerate(zip(geometry["shot"], geometry["receiver_distance"], strict=True))}
+    rows = np.array([keys[key] for key in zip(picks["shot"], picks["receiver_distance"], strict=True)])
+    some = slice(None, None, len(rows) // MOST_TRACES + 1)
+    wavelet = _first_arrival(traces[rows[some]], time, select_rows(picks, np.arange(len(rows))[some]))
+    corners, delay, period = _band(*wavelet)
+    offsets = np.abs(picks["offset"])
+    shifts = shot_delays(geometry, picks)[rows] + sum(
         np.interp(picks[f"{end}_distance"], statics["distance"], statics["static_time"])
         for end in ("source", "receiver")
     )
@@ -67,14 +65,13 @@ def choose_parameters(survey: Survey) -> FlowParameters:
     # Wide enough to hold every offset twice over, and narrow beside the spread.
     width = max(spread / 8, 2 * usual_step(numbers(geometry, "source_distance")))
     return FlowParameters(
-        layer,
         velocity,
         delay,
         period,
-        _corners(1 / period, dominant_frequency(traces[:: max(len(traces) // 500, 1)], time.step), 0.5 / time.step),
+        corners,
         tuple(along),
         tuple(np.maximum.accumulate(arrivals) + period),
-        -float(np.median(shifts)) - delay if _has_air_wave(traces, time, geometry, period) else None,
+        -float(np.median(shifts)) - delay if _has_air_wave(survey, corners, period) else None,
         bin_width,
         2 * round(width / bin_width / 2) + 1,
         spread,
@@ -89,48 +86,58 @@ def _aligned(traces: Array, time: Axis, starts: Array, lags: Array) -> Array:
     )
 
 
-def _wavelet(traces: Array, time: Axis, picks: Picks) -> tuple[float, float]:
-    """The time from a first break to its envelope's peak, and its period.
+def _first_arrival(traces: Array, time: Axis, picks: Picks) -> tuple[Array, Array]:
+    """Times after the first break, and the wave at them, with room on both sides for a filter.
 
     Stacked over many offsets, the waves behind the first arrival cancel. The nearest traces are left out, since
     the ground roll has not yet fallen behind on them.
     """
     rows = np.abs(picks["offset"]) >= np.quantile(np.abs(picks["offset"]), 0.3)
     traces, starts = traces[rows], picks["time"][rows]
-    period = 20 * float(np.median(picks["time_error"][rows]))  # a clean pick is good to about this share of a period
+    # A clean pick is good to about this share of a period.
+    period = max(20 * float(np.median(picks["time_error"][rows])), 4 * time.step)
     for _ in range(4):
         lags = time.step * np.arange(-round(period / time.step), round(2 * period / time.step))
         windows = _aligned(traces, time, starts, lags)
         early = (lags >= 0) & (lags < period)
         wavelet = np.median(windows / np.maximum(np.abs(windows[:, early]).max(axis=1, keepdims=True), 1e-300), axis=0)
-        taper = np.clip((1.7 - lags / period) / 0.6, 0, 1)  # what follows is the ringing of the soil
         # A head wave is the source's wavelet integrated, so it is lower in pitch than a reflection.
-        sharp = taper * (np.gradient(wavelet) if np.mean(picks["layer"][rows] > 1) > 0.5 else wavelet)
-        period = max(1 / dominant_frequency(np.pad(sharp, (0, 8 * len(lags)))[None], time.step), 4 * time.step)
-    power = np.abs(analytic(np.pad(taper * wavelet, (0, len(lags)))))[: len(lags)] ** 2
+        wavelet = np.gradient(wavelet) if np.mean(picks["layer"][rows] > 1) > 0.5 else wavelet
+        wavelet = np.pad(wavelet * np.clip((1.7 - lags / period) / 0.6, 0, 1), 4 * len(lags))  # then the soil rings
+        found = dominant_frequency(wavelet[None], time.step)
+        period = float(np.clip(1 / found, 4 * time.step, time.count * time.step / 4)) if found else period
+    return lags[0] + time.step * (np.arange(len(wavelet)) - 4 * len(lags)), wavelet
+
+
+def _band(lags: Array, wavelet: Array) -> tuple[tuple[float, ...], float, float]:
+    """The band's corners; and within it, the time from a first break to its envelope's peak, and the period.
+
+    S waves and ground roll lose their high frequencies long before reflections do, so the band is the highest
+    octave in which the first arrivals are still strong.
+    """
+    step = lags[1] - lags[0]
+    pitches, spectrum = np.fft.rfftfreq(len(wavelet), step), np.fft.rfft(wavelet)
+    levels = np.abs(spectrum) * (pitches > 0)
+    top = pitches[np.argmax((levels < FADED * levels.max()) & (pitches > pitches[np.argmax(levels)]))] or pitches[-1]
+    corners = np.minimum(top * np.array(BAND), np.array([0.3, 0.4, 0.8, 0.95]) * pitches[-1])
+    passed = np.fft.irfft(spectrum * np.interp(pitches, corners, [0, 1, 1, 0]), len(wavelet))
+    period = 1 / float(np.clip(dominant_frequency(passed[None], step), corners[1], corners[2]))
+    power = np.abs(analytic(passed)) ** 2 + 1e-300
     # The first summit, since ringing may be louder.
-    summits = (power >= np.roll(power, 1)) & (power >= np.roll(power, -1)) & (power > power.max() / 4)
-    first = np.argmax(summits)
+    first = np.argmax((power >= np.roll(power, 1)) & (power >= np.roll(power, -1)) & (power > power.max() / 4))
     lobe = np.maximum(power - power[first] / 3, 0) * (np.abs(lags - lags[first]) < 0.6 * period)
-    return float(np.clip(np.average(lags, weights=lobe), 0.3 * period, period)), period
+    return tuple(corners), float(np.clip(np.average(lags, weights=lobe), 0.3 * period, 1.2 * period)), period
 
 
-def _corners(signal: float, loudest: float, nyquist: float) -> tuple[float, ...]:
-    """The loudest thing on a record is its ground roll, which is cut if it is well below the signal."""
-    low = np.array([0.25, 0.5]) * signal
-    if loudest < 0.6 * signal:
-        low = np.clip(np.array([1.1, 1.8]) * loudest, low, np.array([0.55, 0.85]) * signal)
-    return tuple(np.minimum([*low, 2 * signal, 3 * signal], np.array([0.3, 0.4, 0.8, 0.95]) * nyquist).round())
-
-
-def _has_air_wave(traces: Array, time: Axis, geometry: Geometry, period: float) -> bool:
-    """Whether the traces jump in level just when sound arrives."""
+def _has_air_wave(survey: Survey, corners: tuple[float, ...], period: float) -> bool:
+    """Whether the traces, within the band, jump in level just when sound arrives."""
+    traces, time, geometry = survey
     due = np.abs(geometry["offset"]) / SPEED_OF_SOUND
     rows = (geometry["live"] > 0) & (due > 5 * period) & (due < time.end - 2 * period)
     if rows.sum() < 10:
         return False
     lags = np.arange(-2 * period, period, time.step)
-    sharp = np.diff(_aligned(traces[rows], time, due[rows], lags), axis=1) ** 2
+    sharp = np.diff(_aligned(freqfilter(traces[rows], time, corners=corners), time, due[rows], lags), axis=1) ** 2
     return bool(
         np.median(sharp[:, lags[1:] > 0].mean(axis=1) / (sharp[:, lags[1:] < -period / 2].mean(axis=1) + 1e-300)) > 3
     )

@@ -53,7 +53,7 @@ def refrlayers(
     -------
     refractors : the refractor table. `probability` is the chance that the boundary is a step in velocity and not
         a gradient. Where no depth can be given, `depth` is missing and `status` says why
-    modelled : the picks with their layer, modelled_time, residual_time and status
+    modelled : the picks with their layer, modelled_time, residual_time, status and their shot's time_zero
 
     Notes
     -----
@@ -101,7 +101,11 @@ def refrlayers(
         table = join_rows(_refractors(solution, blank, turning, refractors))
         checks.check_timing(inversion, solution.lag)
         checks.check_layers(table, arrivals, turning, solution.unlikely, v1)
-    return Interpretation(Refractors(table), modelled_picks(picks, status, arrivals, residuals, turning))
+    modelled = modelled_picks(picks, status, arrivals, residuals, turning)
+    modelled["time_zero"] = np.full(len(status), np.nan)
+    if not refusal:  # a negative lag is a stiff crust, and no fault of timing
+        modelled["time_zero"][arrivals.rows] = (inversion.triggers[arrivals.shots] + max(solution.lag, 0)).round(6)
+    return Interpretation(Refractors(table), modelled)
 
 
 def _layer_counts(arrivals: Arrivals, layers: int | None) -> range | None:

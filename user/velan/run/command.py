@@ -1,35 +1,22 @@
 """`velan run`: check the inputs, write the SConstruct, build it and say what was found."""
 
-import os
 from pathlib import Path
 from typing import Annotated
 
 from velan.data.errors import VelanError
 from velan.data.findings import warn
-from velan.formats.files import expand, replacing
+from velan.formats.files import expand
 from velan.program.frame import program
 from velan.program.job import Job
 from velan.program.parameters import About
 from velan.run.build import build
-from velan.run.inspection import RECORDS, described_by_spread, reflection_parameters
+from velan.run.inspection import RECORDS, described_by_spread
 from velan.run.outcome import closing_words, warnings_of
-from velan.run.results import RESULTS, copy_aside, guarding_picks, keeping_earlier, locking
-from velan.run.sconstruct import compose, has_same_origin, is_edited
+from velan.run.results import guarding_picks, keeping_earlier, locking
+from velan.run.sconstruct import Request
+from velan.run.script import complete_script, require_finished, require_room, write_script
 from velan.survey.crs import parse_crs
-from velan.wording.phrases import listed
 
-MADE: tuple[str, ...] = (
-    "picks.csv",
-    "modelled.csv",
-    "geometry.csv",
-    "shots.rsf",
-    "gathers.rsf",
-    "spectra.rsf",
-    *RESULTS,
-)
-MADE += ("raw.rsf", "stack.rsf", "velocity.rsf", "edited.csv", "statics.csv", "events.csv", "horizon.csv")
-MADE += ("amplitudes.csv", "avo.csv", "avo-curves.csv", "shear-refractor.csv", "plusminus.csv", "vp.rsf")
-MADE += ("scan.rsf", "tomogram.csv", "vs.csv", "vs-curves.csv")
 STEP_OF = dict.fromkeys(("layers", "v1"), "refrlayers") | dict.fromkeys(("method", "xy"), "plusminus")
 STEP_OF |= dict.fromkeys(("vmin", "vmax"), "watertable") | {"set": "that step's program"}
 
@@ -72,14 +59,25 @@ def main(
     named = {"refraction": refraction, "reflection": reflection, "picks": picks, "stations": stations}
     named |= {"spread": spread, "boreholes": boreholes, "shear": shear, "dispersion": dispersion}
     inputs = {name: path for name, path in named.items() if path}
+    request = None
     if inputs or crs or line or demultiple or delay is not None or not (folder / "SConstruct").exists():
         _check(inputs, delay, crs)
         if demultiple and not reflection:
             raise VelanError("demultiple= is a step of the reflection flow; give reflection= too, or leave it out")
+        require_room(folder, inputs)
         texts = {"line": line or folder.resolve().name} | ({"crs": crs} if crs else {})
-        _write_sconstruct(folder, inputs, texts, delay, demultiple)
-    with locking(folder) as lock, guarding_picks(folder), keeping_earlier(folder):
-        printed = build(folder, lock)
+        paths = {kind: str(path) for kind, path in inputs.items()}
+        request = Request(paths, texts, delay, described_by_spread(inputs), demultiple)
+        folder.mkdir(parents=True, exist_ok=True)
+    with locking(folder) as lock:
+        if request:
+            request = write_script(folder, request, lock)
+        else:
+            require_finished(folder)
+        with guarding_picks(folder), keeping_earlier(folder):
+            if request:
+                complete_script(folder, request, lock)
+            printed = build(folder, lock)
     for entry in warnings_of(folder, printed):
         job.messages.add(entry)
     job.closing_words = closing_words(folder)
@@ -101,50 +99,3 @@ def _check(inputs: dict[str, Path], delay: float | None, crs: str | None) -> Non
             expand(path)
         elif not path.is_file():
             raise VelanError(f"{kind}={path} is not a file; check the name")
-
-
-def _write_sconstruct(
-    folder: Path, inputs: dict[str, Path], texts: dict[str, str], delay: float | None, demultiple: bool
-) -> None:
-    script = folder / "SConstruct"
-    clashes = {
-        kind: name for kind, path in inputs.items() for name in MADE if path.resolve() == (folder / name).resolve()
-    }
-    foreign = [name for name in MADE if (folder / name).exists() and name not in clashes.values()]
-    if foreign and not script.exists():
-        raise VelanError(f"{folder} already holds {listed(foreign)}, which the build would replace; name a new folder")
-    spread_for = described_by_spread(inputs)
-    parameters = reflection_parameters(inputs, delay, spread_for) if "reflection" in inputs else None
-    if demultiple and parameters and parameters.ringing < 0.7 * parameters.period:
-        warn("demultiple-left-out")
-        demultiple = False
-    folder.mkdir(parents=True, exist_ok=True)
-    for kind, name in clashes.items():
-        inputs[kind] = copy_aside(folder / name)
-        warn("file-copied-aside", name=name, copy=inputs[kind])
-    fresh = compose(
-        {kind: _seen_from(folder, path) for kind, path in inputs.items()},
-        texts,
-        delay,
-        spread_for,
-        parameters,
-        demultiple,
-    )
-    if script.exists() and is_edited(present := script.read_text("utf-8", errors="replace")):
-        if has_same_origin(present, fresh):
-            return
-        script = folder / "SConstruct.new"
-        warn("sconstruct-edited", script=folder / "SConstruct", fresh=script)
-    elif script.exists():  # the flow of an earlier release did not make all of these, so they may be the user's
-        for name in (name for name in foreign if name in fresh and name.removesuffix(".rsf") not in present):
-            warn("file-copied-aside", name=name, copy=copy_aside(folder / name))
-    with replacing(script) as temporary:
-        temporary.write_text(fresh, "utf-8")
-
-
-def _seen_from(folder: Path, path: Path) -> str:
-    """Relative if it is near, so that records and results can move together."""
-    absolute = path.parent.resolve() / path.name
-    relative = os.path.relpath(absolute, folder.resolve())
-    is_near = relative.split(os.sep).count("..") <= 2 and os.path.commonpath([absolute, folder.resolve()]) != os.sep
-    return relative if is_near else str(absolute)

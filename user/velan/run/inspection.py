@@ -1,12 +1,15 @@
 """What `velan run` must learn from the records before it can write their flow."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING
 
 from velan.data.findings import silenced
+from velan.data.inputs import Geometry, Picks
+from velan.data.outputs import Refractors
+from velan.data.survey import Survey
 from velan.formats.files import expand
-from velan.formats.records import shotread
+from velan.formats.rsf import read_rsf
 from velan.formats.tables import read_table
 
 if TYPE_CHECKING:
@@ -26,16 +29,12 @@ def described_by_spread(inputs: Mapping[str, Path]) -> list[str]:
     return [kind for kind in kinds if any(file.stem.lower() in stems for file in expand(inputs[kind]))] or kinds
 
 
-def reflection_parameters(
-    inputs: Mapping[str, Path], delay: float | None, spread_for: Collection[str]
-) -> "FlowParameters":
-    """Quietly: the flow repeats these steps, and reports on them then."""
+def reflection_parameters(folder: Path, prefix: str) -> "FlowParameters":
+    """From the edited records, the picks and the layers that the flow's first steps have left."""
     from velan.reflection.parameters import choose_parameters
 
     with silenced():
-        names = {"stations", *["spread"] * ("reflection" in spread_for)} & set(inputs)
-        tables = {name: read_table(inputs[name], name) for name in names}
-        records = shotread(
-            inputs["reflection"], stations=tables.get("stations"), spread=tables.get("spread"), delay=delay
-        )
-        return choose_parameters(records)
+        traces, axes = read_rsf(folder / "edited.rsf")
+        survey = Survey(traces, axes[0], read_table(folder / "edited.csv", Geometry))
+        picks = read_table(folder / f"{prefix}modelled.csv", Picks)
+        return choose_parameters(survey, picks, read_table(folder / f"{prefix}refractor.csv", Refractors))

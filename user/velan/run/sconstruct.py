@@ -3,6 +3,7 @@
 import hashlib
 import re
 from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from velan.run import templates
@@ -13,32 +14,48 @@ if TYPE_CHECKING:
 MARK = "# As written by velan run, which will not overwrite it once it is edited: "
 
 
-def compose(
-    inputs: Mapping[str, str],
-    texts: Mapping[str, str],
-    delay: float | None,
-    spread_for: Collection[str],
-    parameters: "FlowParameters | None",
-    demultiple: bool = False,
-) -> str:
-    """`inputs` are paths from the SConstruct's folder, and `texts` other words of the user's, by name.
+@dataclass(frozen=True)
+class Request:
+    """What the user has asked of `velan run`."""
 
-    `spread_for` names the sets of records that the spread table describes.
-    """
-    given = {*inputs, *texts}
-    has_records, has_picks = "refraction" in given, "picks" in given
+    inputs: Mapping[str, str]  # paths, by the parameter's name
+    texts: Mapping[str, str]  # other words of the user's
+    delay: float | None
+    spread_for: Collection[str]  # the sets of records that the spread table describes
+    demultiple: bool
+
+    @property
+    def reflection_prefix(self) -> str:
+        """A reflection line's own first breaks take the usual names unless a refraction line has them."""
+        return "reflection-" * bool({"refraction", "picks"} & set(self.inputs))
+
+    def option(self, name: str) -> str:
+        return f" {name}={{{name}}}" if name in (*self.inputs, *self.texts) else ""
+
+    def placing(self, kind: str) -> str:
+        spread = self.option("spread") * (kind in self.spread_for)
+        return self.option("stations") + spread + f" delay={self.delay!r}" * (self.delay is not None)
+
+
+def compose_first_breaks(request: Request) -> str:
+    """The steps of a reflection flow that come before any number is chosen."""
+    values = {"own": request.reflection_prefix, "reflection_placing": request.placing("reflection")}
+    flow = _filled(templates.HEAD + templates.REFLECTION_FIRST_BREAKS + templates.UNFINISHED, values)
+    return _marked(_with_names(flow, request), request)
+
+
+def compose(request: Request, parameters: "FlowParameters | None" = None) -> str:
+    """Without `parameters`, a reflection flow is an outline that lacks its numbers."""
+    return _marked(_body(request, parameters), request)
+
+
+def _body(request: Request, parameters: "FlowParameters | None") -> str:
+    given, option, own = {*request.inputs, *request.texts}, request.option, request.reflection_prefix
+    has_records, has_picks, has_reflection = "refraction" in given, "picks" in given, "reflection" in given
     has_curve = "dispersion" in given
     curve = "{dispersion}" if has_curve else "dispersion.csv"
     has_refraction = has_records or has_picks
-    # A reflection line's own first breaks take the usual names unless a refraction line has them.
-    own = "reflection-" * has_refraction
-
-    def option(name: str) -> str:
-        return f" {name}={{{name}}}" if name in given else ""
-
-    def placing(kind: str) -> str:
-        return option("stations") + option("spread") * (kind in spread_for) + f" delay={delay!r}" * (delay is not None)
-
+    demultiple = request.demultiple and (parameters is None or parameters.rings)
     parts, figures, images = [templates.HEAD], ["section", "map"], ["section"]
     logs = ["shots"] * has_records + ["picks"] * (has_records and not has_picks)
     logs += ["spectra"] * has_records + ["refractor"] * has_refraction
@@ -46,10 +63,22 @@ def compose(
     parts += [templates.RECORDS] * has_records
     parts += [templates.OWN_PICKS] if has_picks else [templates.AUTOMATIC_PICKS] * has_records
     parts += [templates.GROUND_ROLL] * has_records
-    parts += [templates.REFLECTION] * bool(parameters) + [templates.SHEAR] * ("shear" in given) + [templates.WATER]
-    if parameters:
+    parts += [templates.REFLECTION_FIRST_BREAKS, templates.REFLECTION] * has_reflection
+    parts += [templates.SHEAR] * ("shear" in given) + [templates.WATER]
+    if has_reflection:
         parts.append(templates.REFLECTION_FIGURES)
-        figures += ["depth-section", "avo", "crossplot", "stack", "fold", "semblance", "stages"]
+        figures += [
+            "depth-section",
+            "avo",
+            "crossplot",
+            "stack",
+            "fold",
+            "semblance",
+            "stages",
+            "fk",
+            "amplitude",
+            "bands",
+        ]
         images += ["depth-section", "stack", "semblance"]
         logs += [own + name for name in ("shots", "edited", "picks", "refractor")]
         logs += ["statics", "fan", "mute", "semblance", "velocity", "fold", *["stack"] * demultiple]
@@ -64,15 +93,13 @@ def compose(
     ):
         figures += [name] * is_drawn
         parts += [template] * is_drawn
-    names = [f"{name} = Input({_literal(path)})" for name, path in inputs.items()]
-    names += [f"{name} = Text({_literal(text)})" for name, text in texts.items()]
     only_picks = has_picks and not has_records
     groups = [{"spectra": "spectra.rsf", "scan": "scan.rsf", "dispersion": curve}] * has_records
     groups += [{"groundroll": "groundroll.csv", "models": "vs-curves.csv", "vs": "vs.csv"}] * has_records
-    if parameters:
+    if has_reflection:
         groups.append({"section": "depth-section.rsf", "semblance": "semblance.rsf", "stations": "edited.csv"})
         groups.append({"avo": "avo.csv", "curves": "avo-curves.csv"})
-    evidence = {"reflector": "reflector.csv", "avo": "avo.csv"} if parameters else {}
+    evidence = {"reflector": "reflector.csv", "avo": "avo.csv"} if has_reflection else {}
     evidence |= {"shear": "shear-refractor.csv"} if "shear" in given else {}
     evidence |= {"groundroll": "groundroll.csv"} if has_records else {}
     values = {
@@ -87,9 +114,11 @@ def compose(
         "curve_step": templates.AUTOMATIC_CURVE * (not has_curve),
         "tomogram_table": "tomogram.csv" if has_records else "velocities.csv",
         "own": own,
+        "shear_file": " vs.csv" * has_records,
+        "shear_section": " shear=${SOURCES[2]}" * has_records,
         "stack": "ringing-stack" if demultiple else "stack",
-        "placing": placing("refraction"),
-        "reflection_placing": placing("reflection"),
+        "placing": request.placing("refraction"),
+        "reflection_placing": request.placing("reflection"),
         "source": '"geometry.csv"' if has_records else "None",
         "geometry": "geometry.csv " * has_records,
         "tomogram_file": " velocities.csv" * has_refraction,
@@ -110,16 +139,20 @@ def compose(
         "notes": "plusminus tomogram" * has_refraction + (" scan" + " dispersion" * (not has_curve)) * has_records,
     }
     flow = "".join([*parts, templates.RESULTS]).replace("<<demultiple>>", templates.DEMULTIPLE * demultiple)
-    flow = _filled(flow, values | (_numbers(parameters) if parameters else {}))
-    flow = re.sub(r'"[^"\n]*"', lambda text: _as_f_string(text[0], {*given, "review"}), flow)
-    body = flow.replace("<<names>>", "\n".join(names))
-    return f"{body}\n{MARK}{_digest(body)}\n"
+    return _with_names(_filled(flow, values | (_numbers(parameters) if parameters else {})), request)
+
+
+def _with_names(flow: str, request: Request) -> str:
+    names = [f"{name} = Input({_literal(path)})" for name, path in request.inputs.items()]
+    names += [f"{name} = Text({_literal(text)})" for name, text in request.texts.items()]
+    flow = re.sub(r'"[^"\n]*"', lambda text: _as_f_string(text[0], {*request.inputs, *request.texts, "review"}), flow)
+    return flow.replace("<<names>>", "\n".join(names))
 
 
 def _numbers(parameters: "FlowParameters") -> dict[str, str]:
     period, speed = parameters.period, parameters.velocity
     # From slower than the ground under the weathering layer to fast enough for a deep, saturated layer.
-    values = {"v0": 0.7 * speed, "dv": speed / 80, "nv": 185, "velocity": speed, "layer": parameters.layer}
+    values = {"v0": 0.7 * speed, "dv": speed / 80, "nv": 185, "velocity": speed}
     values |= {"shift": parameters.delay, "frequency": 1 / period, "gain_window": 8 * period, "ramp": period / 2}
     values |= {
         "dt": period / 8,
@@ -152,14 +185,25 @@ def _as_f_string(text: str, names: set[str]) -> str:
     return "f" + re.sub(r"\$\{(.*?)\}", r"${{\1}}", text)
 
 
+def _marked(body: str, request: Request) -> str:
+    """The mark has the digest of the text, and that of its outline if the numbers make them differ."""
+    digests = dict.fromkeys((_digest(body), _digest(_body(request, None))))
+    return f"{body}\n{MARK}{' '.join(digests)}\n"
+
+
 def is_edited(text: str) -> bool:
-    body, _, digest = text.rpartition(f"\n{MARK}")
-    return digest.strip() != _digest(body)
+    body, _, digests = text.rpartition(f"\n{MARK}")
+    return not re.fullmatch(rf"{_digest(body)}( \w{{12}})?", digests.strip())
 
 
-def has_same_origin(text: str, fresh: str) -> bool:
-    """Whether an edited SConstruct started as this one."""
-    return fresh.splitlines()[-1] in text
+def is_unfinished(text: str) -> bool:
+    return templates.UNFINISHED in text and not is_edited(text)
+
+
+def has_same_origin(text: str, request: Request) -> bool:
+    """Whether an edited SConstruct was first written for this request."""
+    mark = rf"{MARK}(\w+ )?{_digest(_body(request, None))}"
+    return bool(re.search(mark, text)) and templates.UNFINISHED not in text
 
 
 def _digest(body: str) -> str:

@@ -65,8 +65,8 @@ Flow("groundroll.csv velocities.csv vs.csv vs-curves.csv groundroll.log", "<<cur
 AUTOMATIC_CURVE = """
 Flow("dispersion.csv dispersion.log", "scan", "disppick log=${TARGETS[1]}")"""
 
-REFLECTION = """
-# The reflection records. Every number from here to the depths was chosen from them, and may be changed
+REFLECTION_FIRST_BREAKS = """
+# The reflection records
 Flow("raw <<own>>geometry.csv <<own>>shots.log", None,
      "shotread {reflection}<<reflection_placing>> geometry=${TARGETS[1]} log=${TARGETS[2]}")
 
@@ -78,12 +78,20 @@ Flow("edited edited.csv <<own>>edited.log", "raw <<own>>geometry.csv",
 Flow("<<own>>picks.csv <<own>>picks.log", "edited edited.csv",
      "firstbreak geometry=${SOURCES[1]} log=${TARGETS[1]}")
 Flow("<<own>>refractor.csv <<own>>modelled.csv <<own>>refractor.log", "<<own>>picks.csv edited.csv",
-     "plusminus stations=${SOURCES[1]} modelled=${TARGETS[1]} log=${TARGETS[2]}")
+     "refrlayers stations=${SOURCES[1]} modelled=${TARGETS[1]} log=${TARGETS[2]}")
+"""
 
-# Statics. The shift is the wavelet's delay: it ties time zero to the first breaks
-Flow("static-corrected statics.csv statics.log", "edited edited.csv <<own>>refractor.csv",
-     "refrstatics layer=<<layer>> velocity=<<velocity>> shift=<<shift>> "
-     "geometry=${SOURCES[1]} refractor=${SOURCES[2]} statics=${TARGETS[1]} log=${TARGETS[2]}")
+UNFINISHED = """
+# velan run writes the rest of this flow when these steps are built. If it was stopped, give its command again
+End()
+"""
+
+REFLECTION = """
+# Every number from here to the depths was chosen from the records, and may be changed.
+# Statics, and each shot's time zero. The shift is the wavelet's delay. Add table= for your own statics
+Flow("static-corrected statics.csv statics.log", "edited edited.csv <<own>>refractor.csv <<own>>modelled.csv",
+     "refrstatics shift=<<shift>> geometry=${SOURCES[1]} refractor=${SOURCES[2]} picks=${SOURCES[3]} "
+     "statics=${TARGETS[1]} log=${TARGETS[2]}")
 
 # Noise. The first arrivals are near <<frequency>> Hz; the mute follows them by a period
 Flow("band-passed", "static-corrected", "freqfilter corners=<<corners>>")
@@ -102,9 +110,10 @@ Flow("supergathers super-offsets super-mask", "muted edited.csv",
 Flow("semblance semblance.log", "supergathers super-offsets super-mask",
      "cohscan trim=0.05 v0=<<v0>> dv=<<dv>> nv=<<nv>> tmin=0 tmax=<<tmax>> dt=<<dt>> window=<<window>> "
      "offset=${SOURCES[1]} mask=${SOURCES[2]} log=${TARGETS[1]}")
-Flow("velocity velocity-error events.csv velocity.log", "cmps cmp-offsets cmp-mask semblance statics.csv",
+Flow("velocity velocity-error events.csv velocity.log",
+     "cmps cmp-offsets cmp-mask semblance statics.csv <<own>>refractor.csv",
      "velfield smooth=<<spread>> offset=${SOURCES[1]} mask=${SOURCES[2]} spectra=${SOURCES[3]} statics=${SOURCES[4]} "
-     "error=${TARGETS[1]} events=${TARGETS[2]} log=${TARGETS[3]}")
+     "refractor=${SOURCES[5]} error=${TARGETS[1]} events=${TARGETS[2]} log=${TARGETS[3]}")
 
 # The stack
 Flow("<<stack>> fold fold.log", "cmps cmp-offsets cmp-mask velocity",
@@ -120,8 +129,8 @@ Flow("reflector.csv depth-section reflector.log", "horizon.csv statics.csv edite
 # Water or rock, from the reflection's amplitude and phase before any gain
 Flow("amplitudes.csv amplitudes.log", "band-passed edited.csv reflector.csv statics.csv",
      "avoextract geometry=${SOURCES[1]} horizon=${SOURCES[2]} statics=${SOURCES[3]} log=${TARGETS[1]}")
-Flow("avo.csv avo-curves.csv avo.log", "amplitudes.csv refractor.csv",
-     "avoclass refractor=${SOURCES[1]} curves=${TARGETS[1]} log=${TARGETS[2]}")
+Flow("avo.csv avo-curves.csv avo.log", "amplitudes.csv refractor.csv<<shear_file>>",
+     "avoclass refractor=${SOURCES[1]}<<shear_section>> curves=${TARGETS[1]} log=${TARGETS[2]}")
 """
 
 SHEAR = """
@@ -172,6 +181,10 @@ Result("spectra Fig/spectra.png", "spectra refractor.csv",
 REFLECTION_FIGURES = """\
 Result("stages", "edited.csv raw edited static-corrected band-passed gained fan-filtered muted",
        "velanplot kind=stages geometry=$SOURCES", stdin=0)
+Result("fk", "gained edited.csv", "velanplot kind=fk velocity=<<velocity>> geometry=${SOURCES[1]}")
+Result("amplitude", "static-corrected edited.csv",
+       "velanplot kind=amplitude corners=<<corners>> geometry=${SOURCES[1]}")
+Result("bands", "static-corrected edited.csv", "velanplot kind=bands geometry=${SOURCES[1]}")
 Result("fold", "velanplot kind=fold")
 Result("semblance Fig/semblance.png", "semblance events.csv",
        "velanplot kind=contours threshold=mean horizon=${SOURCES[1]} png=${TARGETS[1]}")

@@ -27,6 +27,11 @@ MESSAGES = {
         "The refractor table that it comes from may have the wrong layers.",
         GRAVE,
     ),
+    "statics-without-layers": Message(
+        lambda: "the first breaks give no layers, so the statics correct only for elevation; check the picks",
+        "Slow ground near the surface is not allowed for. `table=` of `sfrefrstatics` takes your own statics.",
+        GRAVE,
+    ),
     "fan-too-narrow": Message(
         lambda: "the fan stops all but flat events; its velocities are in the offsets' units, km/s if those are km",
         "Give the velocity in the units of the input's header.",
@@ -112,6 +117,12 @@ MESSAGES = {
         ),
         "No depth is given from reflection. A refraction line sees so shallow a boundary better.",
         GRAVE,
+    ),
+    "multiple-predicted": Message(
+        lambda time, velocity, depth: (
+            f"the event at {1e3 * time:.0f} ms has {velocity:.0f} m/s, too slow for a reflector under the refractor "
+            f"at {depth:.1f} m; it is a multiple, and is left out"
+        )
     ),
     "may-be-multiple": Message(
         lambda: (

@@ -1,0 +1,105 @@
+"""Writing a survey's SConstruct, without overwriting anything of the user's."""
+
+import os
+import tempfile
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from velan.data.errors import VelanError
+from velan.data.findings import warn
+from velan.formats.files import replacing
+from velan.run.build import build
+from velan.run.inspection import reflection_parameters
+from velan.run.results import RESULTS, copy_aside
+from velan.run.sconstruct import Request, compose, compose_first_breaks, has_same_origin, is_edited, is_unfinished
+from velan.wording.phrases import listed
+
+MADE = (
+    *RESULTS,
+    *("picks.csv", "modelled.csv", "geometry.csv", "shots.rsf", "gathers.rsf", "spectra.rsf", "plusminus.csv"),
+    *("raw.rsf", "stack.rsf", "velocity.rsf", "edited.csv", "statics.csv", "events.csv", "horizon.csv"),
+    *("amplitudes.csv", "avo.csv", "avo-curves.csv", "shear-refractor.csv", "vp.rsf"),
+    *("scan.rsf", "tomogram.csv", "vs.csv", "vs-curves.csv"),
+)
+
+
+def require_room(folder: Path, inputs: Mapping[str, Path]) -> None:
+    if (foreign := _foreign(folder, inputs)) and not (folder / "SConstruct").exists():
+        raise VelanError(f"{folder} already holds {listed(foreign)}, which the build would replace; name a new folder")
+
+
+def write_script(folder: Path, request: Request, lock: int) -> Request | None:
+    """Write the flow, as far as it can be before any step has run. If that is not all, return what is asked for."""
+    inputs = {kind: Path(path) for kind, path in request.inputs.items()}
+    script, foreign = folder / "SConstruct", _foreign(folder, inputs)
+    for kind, name in _clashes(folder, inputs).items():
+        inputs[kind] = copy_aside(folder / name)
+        warn("file-copied-aside", name=name, copy=inputs[kind])
+    request = replace(request, inputs={kind: _seen_from(folder, path) for kind, path in inputs.items()})
+    present = script.read_text("utf-8", errors="replace") if script.exists() else ""
+    if script.exists() and is_edited(present):
+        if not has_same_origin(present, request):
+            warn("sconstruct-edited", script=script, fresh=folder / "SConstruct.new")
+            _write(folder / "SConstruct.new", _composed_aside(inputs, request, lock))
+        return None
+    outline = compose(request)
+    # The flow of an earlier release did not make all of these, so they may be the user's.
+    for name in (name for name in foreign if name in outline and name.removesuffix(".rsf") not in present):
+        if not is_unfinished(present):
+            warn("file-copied-aside", name=name, copy=copy_aside(folder / name))
+    _write(script, compose_first_breaks(request) if "reflection" in inputs else outline)
+    return request if "reflection" in inputs else None
+
+
+def complete_script(folder: Path, request: Request, lock: int) -> None:
+    """A reflection flow's numbers come from its first breaks, so those steps are built first. They are not repeated."""
+    _write(folder / "SConstruct", _composed_in(folder, request, lock))
+
+
+def require_finished(folder: Path) -> None:
+    if is_unfinished((folder / "SConstruct").read_text("utf-8", errors="replace")):
+        raise VelanError(
+            f"the last run in {folder} stopped before it had written its flow; give its whole command again"
+        )
+
+
+def _composed_in(folder: Path, request: Request, lock: int) -> str:
+    build(folder, lock)
+    parameters = reflection_parameters(folder, request.reflection_prefix)
+    if request.demultiple and not parameters.rings:
+        warn("demultiple-left-out")
+    return compose(request, parameters)
+
+
+def _composed_aside(inputs: Mapping[str, Path], request: Request, lock: int) -> str:
+    """The folder's own files belong to its edited flow, so first breaks are picked elsewhere."""
+    if "reflection" not in inputs:
+        return compose(request)
+    with tempfile.TemporaryDirectory() as name:
+        moved = replace(request, inputs={kind: str(path.absolute()) for kind, path in inputs.items()})
+        _write(Path(name, "SConstruct"), compose_first_breaks(moved))
+        return _composed_in(Path(name), request, lock)
+
+
+def _write(script: Path, text: str) -> None:
+    with replacing(script) as temporary:
+        temporary.write_text(text, "utf-8")
+
+
+def _clashes(folder: Path, inputs: Mapping[str, Path]) -> dict[str, str]:
+    """The inputs that lie where the flow makes a file."""
+    return {kind: name for kind, path in inputs.items() for name in MADE if path.resolve() == (folder / name).resolve()}
+
+
+def _foreign(folder: Path, inputs: Mapping[str, Path]) -> list[str]:
+    own = _clashes(folder, inputs).values()
+    return [name for name in MADE if (folder / name).exists() and name not in own]
+
+
+def _seen_from(folder: Path, path: Path) -> str:
+    """Relative if it is near, so that records and results can move together."""
+    absolute = path.parent.resolve() / path.name
+    relative = os.path.relpath(absolute, folder.resolve())
+    is_near = relative.split(os.sep).count("..") <= 2 and os.path.commonpath([absolute, folder.resolve()]) != os.sep
+    return relative if is_near else str(absolute)
