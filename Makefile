@@ -25,6 +25,8 @@ SEEDS ?= 1 2 3
 accuracy: .venv/installed
 	PYTHONPATH=tests $(BIN)/python -m benchmarks.accuracy build/accuracy $(SEEDS)
 	PYTHONPATH=tests $(BIN)/python -m benchmarks.accuracy build/accuracy $(SEEDS) --hard
+	PYTHONPATH=tests $(BIN)/python -m benchmarks.accuracy build/accuracy 1 2 --reflection
+	PYTHONPATH=tests $(BIN)/python -m benchmarks.accuracy build/accuracy 1 2 --shallow
 	PYTHONPATH=tests $(BIN)/python -m benchmarks.tomogram build/accuracy $(SEEDS)
 
 benchmark: .venv/installed
@@ -36,6 +38,7 @@ benchmark: .venv/installed
 	$(BIN)/python tests/benchmarks/review.py
 	$(BIN)/python tests/benchmarks/cepstrum.py
 	$(BIN)/python tests/benchmarks/avo.py
+	PYTHONPATH=tests $(BIN)/python -m benchmarks.reflection
 
 # About an hour. Only this needs PyTorch.
 network: .venv/installed

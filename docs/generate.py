@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import velan
-from velan.avo.settings import AvoSettings, ExtractSettings
+from velan.avo.settings import AvoSettings, ExtractSettings, RefitSettings
 from velan.conditioning.settings import EditSettings
 from velan.hydro.decision import RULES, Fact
 from velan.hydro.settings import MapSettings, VerdictSettings
@@ -33,6 +33,7 @@ SETTINGS = {
     "traceedit": EditSettings,
     "velfield": EventSettings,
     "horizonpick": HorizonSettings,
+    "horizonfit": RefitSettings,
     "avoextract": ExtractSettings,
     "avoclass": AvoSettings,
     "watertable": VerdictSettings,

@@ -45,7 +45,11 @@ def real_gather(seed):
     grids = [np.repeat(each[:, None], len(site.x), axis=1) for each in column]
     traces = shoot(site.x, *grids, 0.0, offsets, frequency, fullwave.TIME.step, 680) / np.sqrt(offsets)[:, None]
     target = np.fmin(site.water, site.rock)[middle]
-    return np.pad(traces, ((0, 0), (0, fullwave.TIME.count - 680))), column[0][column[2] > 0][: round(target / cell)], frequency
+    return (
+        np.pad(traces, ((0, 0), (0, fullwave.TIME.count - 680))),
+        column[0][column[2] > 0][: round(target / cell)],
+        frequency,
+    )
 
 
 def real_line(seed, shots=24, gather=real_gather):

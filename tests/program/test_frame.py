@@ -30,6 +30,7 @@ READERS = [
     "sfampgain",
     "sfrefrstatics geometry=g.csv velocity=500",
     "sfvelfield spectra=bad",
+    "sfhorizonfit geometry=g.csv horizon=g.csv",
     "sfhorizonpick",
     "sfdixdepth velocity=800",
     "sfavoextract time=1 velocity=800",

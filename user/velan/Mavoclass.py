@@ -7,7 +7,7 @@ from velan.avo.gradient import Lines, background_trend, classes_of
 from velan.data.arrays import Axis
 from velan.data.errors import VelanError
 from velan.data.findings import note, warn
-from velan.data.outputs import Amplitudes, Refractors
+from velan.data.outputs import Amplitudes, Refractors, Velocities
 from velan.data.settings import changes_from
 from velan.program.frame import program
 from velan.program.gathers import Companion, Gathers, Half, MaskFile, OffsetFile
@@ -29,6 +29,7 @@ def main(
     depth: Annotated[float | None, About("depth of the reflector, for a plain table", above=0)] = None,
     frequency: Annotated[float | None, About("frequency of the reflection, for a plain table", above=0)] = None,
     refractor: Annotated[Path | None, About("refractor table, for the velocity below")] = None,
+    shear: Annotated[Path | None, About("section= of sfshearfit, for vp/vs above the reflector")] = None,
     angle: Annotated[
         float | None, About("steepest angle for the gradient; by default 30 or less", above=0, most=90)
     ] = None,
@@ -61,6 +62,7 @@ def main(
         refractors=job.optional_table(Refractors, refractor),
         angle=angle,
         source=source,
+        shear=job.optional_table(Velocities, shear),
         settings=changes_from(set),
     )
     if curves:

@@ -1,4 +1,3 @@
-import re
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -6,26 +5,16 @@ import numpy as np
 
 from velan.data.arrays import Array, Axis
 from velan.data.errors import VelanError
-from velan.data.findings import warn
 from velan.data.inputs import Geometry
 from velan.data.outputs import Horizons, Statics
 from velan.data.settings import changes_from
 from velan.data.units import LENGTHS
-from velan.formats.rsfheader import Header
+from velan.program.amplitudes import warn_of_history
 from velan.program.frame import program
 from velan.program.gathers import Gathers, Half, MaskFile, OffsetFile
 from velan.program.job import Job
 from velan.program.parameters import About, Settings
 from velan.program.records import GeometryFile
-
-# What a header's history may show, and what that did to the traces.
-HARMS = {
-    r"\bgain=\"?agc|\bsf\w*agc\b": "AGC",
-    r"\bgain=\"?balance": "balancing",
-    r"\bgain=\"?(divergence|power)|\bsft?pow\b": "a gain with time",
-    r"\bsf(fanfilter|dipfilter)\b": "a fan filter",
-    r"\bsf(timecorr|nmo)\b": "a time correction",
-}
 
 
 @program(
@@ -68,7 +57,7 @@ def main(
         places = job.read_table(Geometry, geometry)
     else:
         traces, axis, places = _from_gathers(Gathers(job, offset, mask, half))
-    _warn_of_history(job.history)
+    warn_of_history(job.history)
     horizons = job.read_table(Horizons, horizon) if horizon else {"distance": np.zeros(1), "time": np.array([time])}
     if velocity:
         horizons = {name: values for name, values in horizons.items() if name in ("distance", "horizon", "time")}
@@ -105,9 +94,3 @@ def _from_gathers(gathers: Gathers) -> tuple[Array, Axis, Geometry]:
         gathers.time,
         Geometry({name: each.ravel() for name, each in ends.items()}),
     )
-
-
-def _warn_of_history(header: Header) -> None:
-    for pattern, harm in HARMS.items():
-        if re.search(pattern, header.history):
-            warn("amplitudes-altered", step=harm)

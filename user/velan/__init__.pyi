@@ -1,6 +1,7 @@
 from .avo.classes import avoclass as avoclass
 from .avo.extraction import avoextract as avoextract
 from .avo.model import avomodel as avomodel
+from .avo.refit import horizonfit as horizonfit
 from .cepstral.cepstrum import ccepstrum as ccepstrum
 from .cepstral.deconvolution import cepdemult as cepdemult
 from .cepstral.deconvolution import homodecon as homodecon

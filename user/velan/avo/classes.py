@@ -6,25 +6,25 @@ from typing import NamedTuple
 
 import numpy as np
 
+from velan.avo.curves import curve_of, hindrance, ratio_above, split_gathers, velocity_below
 from velan.avo.gradient import BACKGROUND, CLASSES, FEWEST_ANGLES, OF_CRITICAL, STEEPEST, classes_of, fit_lines
+from velan.avo.grounds import IS_SATURATED, KINDS
 from velan.avo.hypotheses import Curve, Fit, weigh
+from velan.avo.neighbours import pooled_chances
 from velan.avo.settings import AvoSettings
 from velan.data.arrays import Array
 from velan.data.columns import Columns, join_rows, numbers, require_columns, row_count, select_rows
 from velan.data.errors import VelanError, require_choice
 from velan.data.evidence import Evidence, Stance
 from velan.data.findings import note
-from velan.data.outputs import Amplitudes, AvoClasses, Refractors
+from velan.data.outputs import Amplitudes, AvoClasses, Refractors, Velocities
 from velan.data.results import brief
 from velan.data.settings import Changes, changed
 from velan.data.table import TableLike
-from velan.numerics.robust import robust_deviation
 from velan.numerics.threads import thread_count
 from velan.physics.coefficients import critical_angle
 from velan.physics.wavefront import SOURCES
 
-FEWEST_OFFSETS = 8
-USUAL_BANDWIDTH = 0.25  # as a share of the frequency, for a table that does not say
 NUMBERS = (
     "distance horizon depth width intercept intercept_error gradient gradient_error anomaly critical_angle "
     "velocity_above velocity_below velocity_below_error shear_velocity shear_velocity_error poisson poisson_error "
@@ -52,6 +52,7 @@ def avoclass(
     refractors: TableLike | None = None,
     angle: float | None = None,
     source: str = "point",
+    shear: TableLike | None = None,
     settings: Changes | None = None,
 ) -> Classified:
     """Classify a reflection by its AVO, and say whether it is water or rock.
@@ -66,6 +67,7 @@ def avoclass(
     refractors : a refractor table, which gives the velocity below where a refractor lies at the same depth
     angle : the steepest for intercept and gradient; by default 30°, or 0.83 of the critical angle if that is less
     source : point, or line for records from a two-dimensional model
+    shear : the section of `shearfit`, which gives vp/vs above the boundary where the ground roll has reached
     settings : new values for any of the settings of `avoclass`, by name
 
     Returns
@@ -96,13 +98,14 @@ def avoclass(
     gathers = split_gathers(table)
     if is_plain and (not gathers or min(len(np.unique(each["angle"])) for each in gathers) < FEWEST_ANGLES):
         raise VelanError(f"a curve has too few offsets for an intercept and a gradient; give {FEWEST_ANGLES} or more")
-    curves = [
-        _curve(each, velocity[1] if len(velocity) > 1 else _refracted(each, refractors, constants), constants)
-        for each in gathers
-    ]
+    belows = [velocity[1] if len(velocity) > 1 else velocity_below(each, refractors, constants) for each in gathers]
+    ratios = [ratio_above(each, Velocities.optional(shear)) for each in gathers]
+    curves = [curve_of(*each, constants) for each in zip(gathers, belows, ratios, strict=True)]
     with ThreadPoolExecutor(thread_count()) as pool:
-        fits = list(pool.map(lambda curve: None if _hindrance(curve) else weigh(curve, source, constants), curves))
-    rows = [_judged(*each, constants) for each in zip(gathers, curves, fits, strict=True)]
+        fits = list(pool.map(lambda curve: None if hindrance(curve) else weigh(curve, source, constants), curves))
+    sound = [fit if fit and fit.clarity >= constants.faint and fit.misfit <= constants.misfit else None for fit in fits]
+    chances = pooled_chances(gathers, sound, constants.neighbours)
+    rows = [_judged(*each, constants) for each in zip(gathers, curves, fits, chances, strict=True)]
     # The bend past the critical angle fixes the size and sign of the coefficient, which the records do not.
     sizes = [np.abs(fit.scale[0]) for fit, row in zip(fits, rows, strict=True) if fit and row["verdict"] != "unknown"]
     unit = float(np.median(sizes)) if sizes and not is_plain else 0.0
@@ -122,12 +125,6 @@ def avoclass(
     drawn = (_drawn(*each, unit) for each in zip(gathers, fits, strict=True))
     blank = {name: np.zeros(0) for name in (*table, *MODELLED)}
     return Classified(AvoClasses(classes), Amplitudes(join_rows([blank, *drawn])))
-
-
-def split_gathers(table: Columns) -> list[Columns]:
-    keys = np.nan_to_num(np.c_[numbers(table, "horizon"), numbers(table, "distance")])
-    places = np.unique(keys, axis=0, return_inverse=True)[1].ravel()
-    return [select_rows(table, places == place) for place in np.unique(places)]
 
 
 def _completed(table: Columns, velocity: Sequence[float], depth: float | None, frequency: float | None) -> Columns:
@@ -151,61 +148,26 @@ def _completed(table: Columns, velocity: Sequence[float], depth: float | None, f
     return table | {"offset": numbers(table, "offset")}
 
 
-def _refracted(gather: Columns, refractors: Refractors | None, settings: AvoSettings) -> float:
-    if refractors is None or not row_count(refractors):
-        return np.nan
-    gaps = np.abs(numbers(refractors, "distance") - numbers(gather, "distance")[0])
-    misses = np.abs(numbers(refractors, "depth") / numbers(gather, "depth")[0] - 1)
-    speeds = numbers(refractors, "velocity")
-    same = (misses < settings.same_depth) & (speeds > 1.2 * numbers(gather, "velocity_above")[0])
-    near = same & (gaps <= numbers(gather, "width")[0])
-    return float(np.median(speeds[near if near.any() else same])) if same.any() else np.nan
-
-
-def _curve(gather: Columns, below: float, settings: AvoSettings) -> Curve:
-    gather = select_rows(gather, gather["angle"] <= max(settings.steepest, gather["angle"][0]))
-    sizes, phases, errors = (numbers(gather, name) for name in ("amplitude", "phase", "amplitude_error"))
-    values = sizes * np.exp(1j * np.radians(phases)) if np.isfinite(phases).all() else np.abs(sizes)
-    if not np.all(errors > 0):
-        errors = np.full(len(sizes), max(robust_deviation(np.diff(sizes, 2)) / 2, 0.02 * np.abs(sizes).mean(), 1e-30))
-    above, error, pitch, band, depth = (
-        numbers(gather, name)[0] for name in ("velocity_above", "velocity_error", "frequency", "bandwidth", "depth")
-    )
-    # Slow ground above makes the wavefront as curved as if the source were nearer.
-    slanting = (gather["angle"] > 1) & np.isfinite(gather["offset"])
-    if slanting.any():
-        depth = np.median(np.abs(gather["offset"][slanting]) / np.tan(np.radians(gather["angle"][slanting]))) / 2
-    band = band / pitch if band > 0 else USUAL_BANDWIDTH
-    return Curve(gather["angle"], values, errors, 2 * depth / above * pitch, band, above, np.nan_to_num(error), below)
-
-
-def _hindrance(curve: Curve) -> str:
-    """The code of what keeps this curve from being weighed, if anything does."""
-    if np.isnan(curve.cycles):
-        return "avo-needs-model"
-    if len(curve.angles) < FEWEST_OFFSETS or np.ptp(curve.angles) < 5 or not curve.values.any():
-        return "avo-few-offsets"
-    return "" if 1 < curve.cycles < 400 else "avo-wavelengths"
-
-
-def _judged(gather: Columns, curve: Curve, fit: Fit | None, settings: AvoSettings) -> dict[str, float | str]:
+def _judged(
+    gather: Columns, curve: Curve, fit: Fit | None, chances: Array | None, settings: AvoSettings
+) -> dict[str, float | str]:
     row: dict[str, float | str] = {name: numbers(gather, name)[0] for name in ("distance", "horizon", "depth", "width")}
-    row |= {"velocity_above": curve.above, "velocity_below": curve.below}
+    row |= {"velocity_above": curve.known.above, "velocity_below": curve.known.below}
 
     def concluded(stance: Stance, code: str, **details: object) -> dict[str, float | str]:
         verdict = {Stance.FOR: "water", Stance.AGAINST: "rock", Stance.SILENT: "unknown"}[stance]
         return row | {"verdict": verdict, "evidence": Evidence("avo", stance, code, details).text}
 
     if fit is None:
-        return concluded(Stance.SILENT, _hindrance(curve))
+        return concluded(Stance.SILENT, hindrance(curve))
     angles = curve.angles[0], curve.angles[-1]
     if fit.clarity < settings.faint:
         return concluded(Stance.SILENT, "avo-faint")
-    if fit.misfit > settings.misfit:
+    if chances is None:
         return concluded(Stance.SILENT, "avo-misfit", angles=angles)
-    water, rock = np.clip(fit.chances[:2], 0.01, 0.99)
+    water, rock = np.clip([chances[IS_SATURATED].sum(), chances[KINDS.index("rock")]], 0.01, 0.99)
     row |= {"water_probability": water, "rock_probability": rock}
-    if is_measured := curve.angles[-1] > critical_angle(curve.above, fit.vp[0] - fit.vp[1]):
+    if is_measured := curve.angles[-1] > critical_angle(curve.known.above, fit.vp[0] - fit.vp[1]):
         for name, (mean, error) in (("velocity_below", fit.vp), ("shear_velocity", fit.vs), ("poisson", fit.poisson)):
             row |= {name: mean, f"{name}_error": error}
     if max(water, rock) < settings.sure:
@@ -225,15 +187,16 @@ def _line(
     is_plain: bool,
     loss_error: float,
 ) -> dict[str, float | str]:
-    angles, values = curve.angles, curve.values if np.iscomplexobj(curve.values) else gather["amplitude"] + 0j
+    angles, band = curve.angles, curve.bands[0]
+    values = band.values if np.iscomplexobj(band.values) else gather["amplitude"] + 0j
     values = values[: len(angles)]
-    critical = float(critical_angle(curve.above, float(row["velocity_below"])))
+    critical = float(critical_angle(curve.known.above, float(row["velocity_below"])))
     if np.isnan(critical) and is_plain:  # a plane wave's phase stays put until then
         turned = np.abs((values * values[0].conj()).imag) > 0.1 * np.abs(values * values[0]) + 1e-300
         critical = angles[np.argmax(turned)] if turned.any() else np.nan
     if steepest and steepest >= critical:
         raise VelanError(f"intercept and gradient hold only below the critical angle, {critical:.1f}°; lower angle=")
-    weights = (angles <= (steepest or np.fmin(STEEPEST, OF_CRITICAL * critical))) / curve.errors**2
+    weights = (angles <= (steepest or np.fmin(STEEPEST, OF_CRITICAL * critical))) / band.errors**2
     # The line through the complex values. Which end of it is positive, a wavelet near zero phase decides.
     values = (values * np.exp(-0.5j * np.angle(np.sum(weights * values**2)))).real
     values = values / unit * np.sign(weights @ values) if unit else values

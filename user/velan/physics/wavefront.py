@@ -3,9 +3,8 @@
 Near and past the critical angle the two differ greatly, unless the reflector is very many wavelengths down.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from velan.data.arrays import Array
 from velan.data.errors import VelanError
@@ -18,11 +17,12 @@ MOST_WEIGHTS = 30_000_000
 
 
 def plane_wave_weights(
-    angles: Array, cycles: Sequence[float], shares: Sequence[float], source: str, directivity: int = 0, order: int = 12
+    angles: Array, cycles: ArrayLike, shares: ArrayLike, source: str, directivity: int = 0, order: int = 12
 ) -> tuple[Array, Array]:
     """Sines, and weights of sines × angles: the coefficients at those sines, times these, are the reflections.
 
-    `cycles` are frequencies times the vertical two-way time, which are mixed in `shares`. Each reflection is counted
+    `cycles` are frequencies times the vertical two-way time, which are mixed in `shares`; with a row of them
+    for each of several bands, the weights get that axis in front. Each reflection is counted
     against that from a perfect mirror. Source and geophone together favour each wave by its cosine to `directivity`.
     An `order` of 8 is good to about 0.003 at a shallow reflector, and 12 to 0.0003 at any.
     """
@@ -41,10 +41,11 @@ def plane_wave_weights(
     rise = np.tanh(along / (2 * lift))
     sines, steps = along + 1j * lift * rise, np.tile(spans, panels) * (1 + 0.5j * (1 - rise**2))
     cosines = cosine(sines)
-    total = np.zeros((len(sines), len(angles)), complex)
-    for phase, share in zip(phases, shares, strict=True):
+    total = np.zeros((*phases.shape[:-1], len(sines), len(angles)), complex)
+    for index, share in np.ndenumerate(np.broadcast_to(shares, phases.shape)):
+        phase = phases[index]
         across = phase * np.outer(sines, tangents)
         weights = np.cos(across) if source == "line" else jv(0, across) * sines[:, None]
         weights *= (steps * np.exp(-1j * phase * cosines) * cosines ** (directivity - 1))[:, None]
-        total += share * weights / weights.sum(axis=0)
+        total[index[:-1]] += share * weights / weights.sum(axis=0)
     return sines, total / np.sum(shares)

@@ -93,6 +93,11 @@ def dixdepth(
                 numbers(statics, "static_time_error"),
             )
         )
+        # The statics have put their own velocity over the first horizon, which is not that of the ground there.
+        replaced = np.interp(along, statics["distance"], numbers(statics, "weathering_depth")) - lift
+        left = times / 2 - replaced / np.interp(along, statics["distance"], numbers(statics, "velocity"))
+        rows = (levels == 0) & (replaced > 0) & (left > times / 4) & (depths > 2 * replaced)
+        intervals[rows] = (depths - replaced)[rows] / left[rows]
         depths, errors = depths + lift, np.hypot(errors, speeds * static_error)
     for level, name in enumerate(names):
         note(
@@ -122,6 +127,7 @@ def in_depth(
         top += np.interp(
             distances, statics["distance"], np.nan_to_num(numbers(statics, "elevation") - numbers(statics, "datum"))
         )
+        require_columns(statics, "statics", "velocity")
         speeds = np.vstack([top * 0 + np.median(statics["velocity"]), speeds])
     times, depths = np.vstack([0 * top, times]), np.vstack([top, depths])
     times, depths = (

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from velan.data.arrays import Array, Axis, finite_traces, per_trace
-from velan.data.columns import Columns, join_rows, numbers, select_rows
+from velan.data.columns import Columns, join_rows, numbers, require_columns, select_rows
 from velan.data.errors import VelanError
 from velan.data.findings import note, warn
 from velan.data.outputs import Horizons, Refractors, Statics
@@ -90,6 +90,8 @@ def velfield(
         Statics.optional(statics),
         changed(EventSettings(), settings),
     )
+    if statics is not None:
+        require_columns(statics, "statics", "distance", "velocity")
     if (
         data.size != time.count * axes[1].count * midpoints.count
         or np.size(spectra) != scanned.count * speeds.count * centres.count
@@ -137,7 +139,7 @@ def velfield(
             warn("multiple-left-out", time=arrival, earlier=(arrival - ground.delay) / 2)
             tracks = []
     if tracks and statics is not None:
-        pass
+        tracks[0] = _with_first_breaks(tracks[0], statics, constants.top_error)
     for number, track in enumerate(tracks, 1):
         track["horizon"] = np.full(len(track["time"]), number)
         note(
@@ -253,13 +255,13 @@ def _earlier_event(track: Columns, spectra: Array, time: Axis, speeds: Axis, cen
 
 
 def _with_first_breaks(track: Columns, statics: Statics, top_error: float) -> Columns:
-    """The head wave measures the layer over the first reflector too. If the two agree, both count."""
+    """The head wave runs along the top of the layer over the first reflector, so that layer is no slower."""
     speed, error = (np.median(numbers(statics, name)) for name in ("layer_velocity", "layer_velocity_error"))
     errors = np.hypot(np.nan_to_num(error, nan=top_error * speed), top_error * speed), track["velocity_error"]
     # Crossing waves bias the envelope, and a turning phase the peaks. Between the two, the head wave decides.
     moveout = np.median([track["velocity"], track["stacking_velocity"], np.full(len(errors[1]), speed)], axis=0)
     misses = speed - moveout
-    if np.median(misses) < -0.15 * speed:  # there are layers in between, and their rms velocity exceeds their mean
+    if np.median(misses) < 0:  # it grows faster with depth, and then its rms velocity exceeds its mean
         return track | {"velocity_error": np.hypot(errors[1], top_error * track["velocity"])}
     if not np.median(np.abs(misses) / np.hypot(*errors)) < 2:
         return track

@@ -83,7 +83,8 @@ def horizonpick(
         expected = np.interp(along, events["distance"], events["time"])
         reach = np.abs(time.values - expected[:, None]) < period / (1 if follow == "envelope" else 2)
         followed = _followed(traces, follow, np.abs(time.values - expected[:, None]) <= time.step, constants)
-        tables.append(_tied(_follow(followed, time, along, reach & allowed, period, constants), events, period))
+        picked = _follow(followed, time, along, reach & allowed, period, constants)
+        tables.append(_tied(_without_jumps(picked, events, period), events, period))
     tables = [table for table in tables if row_count(table) >= min(len(along), 3)]
     if not tables:
         warn("no-horizon")
@@ -142,6 +143,7 @@ def _follow(
     rows = []
     for row in np.flatnonzero(scale[:, 0] > 0):
         near = (np.abs(lags) < samples / 3) & (flat[row] > 0) if is_signed else np.abs(lags) < samples
+        near &= np.interp(path[row] + lags, np.arange(time.count), 1.0 * allowed[row]) > 0
         if not near.any():
             continue
         peak = int(np.argmax(power[row] * near))
@@ -160,6 +162,17 @@ def _follow(
     clear = np.isin(along, table["distance"])
     lasting = ndimage.binary_opening(clear, np.ones(min(3 * _mixed(settings), max(len(along) // 2, 1))))
     return select_rows(table, lasting[clear])
+
+
+def _without_jumps(table: Columns, events: Horizons, period: float) -> Columns:
+    """Where a reflection fades or is muted, its echo in the soil may be the clearest thing left."""
+    if not row_count(table):
+        return table
+    misses = table["time"] - np.interp(table["distance"], events["distance"], events["time"])
+    runs = np.cumsum(np.abs(np.diff(table["time"], prepend=table["time"][0])) > period / 3)
+    usual = np.median(misses[np.abs(table["distance"][:, None] - events["distance"]).argmin(axis=0)])
+    strays = [run for run in np.unique(runs) if abs(np.median(misses[runs == run]) - usual) > period / 2]
+    return select_rows(table, ~np.isin(runs, strays))
 
 
 def _tied(table: Columns, events: Horizons, period: float) -> Columns:

@@ -11,6 +11,7 @@ from velan.data.findings import silenced
 from velan.data.inputs import Picks, Stations
 from velan.data.outputs import Refractors
 from velan.data.settings import Changes, changed
+from velan.data.survey import shots_of
 from velan.data.table import TableLike
 from velan.physics.profiles import Profiles, hidden_layer
 from velan.physics.speeds import FASTEST_ROCK, SLOWEST_SOIL, SPEED_IN_WATER
@@ -22,6 +23,7 @@ from velan.refraction.settings import LayerSettings
 from velan.refraction.solving import Relief, Solution, solve
 from velan.refraction.tables import Interpretation, ground_of, modelled_picks, places_of
 
+ENOUGH_PICKS, ENOUGH_SHOTS = 400, 8
 COLUMNS = (
     "depth depth_error velocity_above velocity plus_time minus_time velocity_error velocity_base probability "
     "plusminus_depth hidden_depth hidden_thickness"
@@ -42,7 +44,7 @@ def refrlayers(
     Parameters
     ----------
     picks : first breaks. If their `layer` column names layers, there are at least so many
-    refractors : the result of `plusminus`, which is run if it is not given. The fit starts from it, and repeats
+    refractors : the result of `plusminus`, which is run if it is not given, on some of the shots if there are many. The fit starts from it, and repeats
         its depth as `plusminus_depth`
     layers : how many; by default every number from one to four is weighed
     v1 : the velocity of the top layer, which is then taken to be uniform
@@ -118,6 +120,9 @@ def _layer_counts(arrivals: Arrivals, layers: int | None) -> range | None:
 def _classic(picks: Picks, stations: Stations | None, v1: float | None) -> Refractors | None:
     from velan.refraction.classic.plusminus import plusminus
 
+    shots = shots_of(picks)
+    every = min(len(shots) // ENOUGH_PICKS, shots.max() // ENOUGH_SHOTS) + 1  # it is only a start
+    picks = select_rows(picks, (shots % every == 0) | (shots == shots.max()))
     with silenced(), suppress(VelanError):
         return plusminus(picks, stations=stations, v1=v1).refractors
     return None

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from velan.reflection.parameters import FlowParameters
 
 MARK = "# As written by velan run, which will not overwrite it once it is edited: "
+# The fan passes all that is so much faster than the first arrivals, and so stops most of their ringing.
+FAN = 1.2
 
 
 @dataclass(frozen=True)
@@ -82,7 +84,7 @@ def _body(request: Request, parameters: "FlowParameters | None") -> str:
         images += ["depth-section", "stack", "semblance"]
         logs += [own + name for name in ("shots", "edited", "picks", "refractor")]
         logs += ["statics", "fan", "mute", "semblance", "velocity", "fold", *["stack"] * demultiple]
-        logs += ["horizon", "reflector", "amplitudes", "avo"]
+        logs += ["horizon", "fitted", "reflector", "amplitudes", "avo"]
     logs += ["shear-refractor"] * ("shear" in given)
     for is_drawn, name, template in (
         (has_records, "dispersion", templates.GROUND_ROLL_FIGURE),
@@ -152,7 +154,7 @@ def _with_names(flow: str, request: Request) -> str:
 def _numbers(parameters: "FlowParameters") -> dict[str, str]:
     period, speed = parameters.period, parameters.velocity
     # From slower than the ground under the weathering layer to fast enough for a deep, saturated layer.
-    values = {"v0": 0.7 * speed, "dv": speed / 80, "nv": 185, "velocity": speed}
+    values = {"v0": 0.7 * speed, "dv": speed / 80, "nv": 185, "fan": FAN * speed}
     values |= {"shift": parameters.delay, "frequency": 1 / period, "gain_window": 8 * period, "ramp": period / 2}
     values |= {
         "dt": period / 8,

@@ -93,11 +93,11 @@ Flow("static-corrected statics.csv statics.log", "edited edited.csv <<own>>refra
      "refrstatics shift=<<shift>> geometry=${SOURCES[1]} refractor=${SOURCES[2]} picks=${SOURCES[3]} "
      "statics=${TARGETS[1]} log=${TARGETS[2]}")
 
-# Noise. The first arrivals are near <<frequency>> Hz; the mute follows them by a period
+# Noise. In this band the first arrivals are near <<frequency>> Hz. The fan stops them, and the mute follows them
 Flow("band-passed", "static-corrected", "freqfilter corners=<<corners>>")
 Flow("gained", "band-passed", "ampgain kind=agc window=<<gain_window>>")
 Flow("fan-filtered fan.log", "gained edited.csv",
-     "fanfilter velocity=<<velocity>> geometry=${SOURCES[1]} log=${TARGETS[1]}")
+     "fanfilter velocity=<<fan>> geometry=${SOURCES[1]} log=${TARGETS[1]}")
 Flow("muted mute.log", "fan-filtered edited.csv",<<air>>
      "rampmute x=<<mute_offsets>> t=<<mute_times>> ramp=<<ramp>> geometry=${SOURCES[1]} log=${TARGETS[1]}")
 
@@ -122,7 +122,9 @@ Flow("<<stack>> fold fold.log", "cmps cmp-offsets cmp-mask velocity",
 <<demultiple>>
 # Reflectors, and their depths. Add tmin= and tmax= to horizonpick to choose among several
 Flow("horizon.csv horizon.log", "stack events.csv", "horizonpick guide=${SOURCES[1]} log=${TARGETS[1]}")
-Flow("reflector.csv depth-section reflector.log", "horizon.csv statics.csv edited.csv stack",
+Flow("fitted.csv fitted.log", "band-passed edited.csv horizon.csv statics.csv",
+     "horizonfit geometry=${SOURCES[1]} horizon=${SOURCES[2]} statics=${SOURCES[3]} log=${TARGETS[1]}")
+Flow("reflector.csv depth-section reflector.log", "fitted.csv statics.csv edited.csv stack",
      "dixdepth statics=${SOURCES[1]} stations=${SOURCES[2]} stack=${SOURCES[3]} "
      "section=${TARGETS[1]} log=${TARGETS[2]}")
 
@@ -181,7 +183,7 @@ Result("spectra Fig/spectra.png", "spectra refractor.csv",
 REFLECTION_FIGURES = """\
 Result("stages", "edited.csv raw edited static-corrected band-passed gained fan-filtered muted",
        "velanplot kind=stages geometry=$SOURCES", stdin=0)
-Result("fk", "gained edited.csv", "velanplot kind=fk velocity=<<velocity>> geometry=${SOURCES[1]}")
+Result("fk", "gained edited.csv", "velanplot kind=fk velocity=<<fan>> geometry=${SOURCES[1]}")
 Result("amplitude", "static-corrected edited.csv",
        "velanplot kind=amplitude corners=<<corners>> geometry=${SOURCES[1]}")
 Result("bands", "static-corrected edited.csv", "velanplot kind=bands geometry=${SOURCES[1]}")

@@ -135,6 +135,19 @@ MESSAGES = {
     "horizon-picked": Message(
         lambda number, count, traces: f"horizon {number} is picked on {count} of {counted(traces, 'stacked trace')}"
     ),
+    "horizon-fitted": Message(
+        lambda number, velocities, count, rows: (
+            f"horizon {number:g}: its phase gives {velocities[1]:.0f} m/s in place of {velocities[0]:.0f}, "
+            f"and it stands out at {count} of {counted(rows, 'pick')}"
+        )
+    ),
+    "horizon-not-fitted": Message(
+        lambda number: (
+            f"horizon {number:g} is too faint on the unfiltered traces to fit its phase, "
+            "so its velocity is only that of the spectra; check it with sfcohprobe"
+        ),
+        "Its depth keeps the wider error of `sfvelfield`.",
+    ),
     "no-horizon": Message(
         lambda: "no reflector stands out on the stack, so there is no horizon and no depth",
         "Look at the stack. `tmin=` and `tmax=` of `sfhorizonpick` narrow the search.",
