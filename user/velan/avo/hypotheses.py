@@ -92,6 +92,11 @@ def weigh(curve: Curve, source: str, settings: AvoSettings) -> Fit:
         mean = np.average(values, weights=shares)
         return float(mean), float(np.sqrt(np.average((values - mean) ** 2, weights=shares)))
 
+    # Velocities below are known only as multiples of that above.
+    share = max(curve.above_error / above, settings.least_velocity_error)
+    vp, vs = (
+        (mean, np.hypot(error, share * mean)) for mean, error in map(estimate, above * np.array(grounds.lower[:2]))
+    )
     return Fit(
         np.log((posteriors + 1e-300) / of_kinds.clip(1e-30)),
         of_kinds / of_kinds.sum(),
@@ -99,7 +104,9 @@ def weigh(curve: Curve, source: str, settings: AvoSettings) -> Fit:
         sizes[best][0],
         np.sqrt(variance),
         clarity,
-        *map(estimate, (grounds.lower.vp * above, grounds.lower.vs * above, poisson_ratio(*grounds.lower[:2]))),
+        vp,
+        vs,
+        estimate(poisson_ratio(*grounds.lower[:2])),
         estimate(quickenings, priors @ chances),
         np.average(turns, axis=0, weights=likelihoods * priors) / (2 * np.pi * max(np.ptp(pitches[:, 1]), 1e-9)),
     )
@@ -118,7 +125,7 @@ def _misses(curve: Curve, band: Band, models: Array, effects: Array, settings: A
 
 
 def _nuisances(curve: Curve, radians: Array, has_phase: bool, settings: AvoSettings) -> tuple[Array, Array, Array]:
-    """Each trial attenuation and error of velocity: its factors, bands × trials × angles; −2 log of its prior; the error."""
+    """Trials of attenuation and velocity: bands × trials × angles of factors, −2 log of priors, and the changes."""
     phases = 2 * np.pi * curve.time * np.array([band.frequency for band in curve.bands])[:, None, None]
     lengths, lags = 1 / np.cos(radians), np.tan(radians) * np.sin(radians)
     lengths, lags = lengths - lengths.mean(), lags - lags.mean()

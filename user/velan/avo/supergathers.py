@@ -12,6 +12,7 @@ from velan.data.survey import offsets_of, shots_of
 MOST_BINS = 60
 # A channel's level is held against a smooth curve through about so many on each side.
 NEIGHBOURS = 3.5
+NEAR_FIELD = 6  # offsets
 
 
 def offset_step(offsets: Array) -> float:
@@ -27,15 +28,14 @@ def channel_gains(traces: Array, offsets: Array) -> Array:
     bins = np.unique(offset_bins(offsets), return_inverse=True)[1]
     if bins.max() < 4 * NEIGHBOURS:
         return np.ones(len(traces))
-    logs = np.log(np.einsum("ij,ij->i", traces, traces, dtype=float)) / 2
-    levels, index = (
-        np.array([np.median(logs[bins == each]) for each in range(bins.max() + 1)]),
-        np.arange(bins.max() + 1),
-    )
-    smooth = [
-        np.polyfit(index - each, levels, 2, w=np.exp(-(((index - each) / NEIGHBOURS) ** 2) / 4))[-1] for each in index
-    ]
-    return np.exp(levels - smooth)[bins]
+    index, logs = np.arange(bins.max() + 1), np.log(np.einsum("ij,ij->i", traces, traces, dtype=float)) / 2
+    levels = np.bincount(bins, logs) / np.bincount(bins)
+    # Waves spread as a power of distance, but not near the source, where traces may be clipped too.
+    is_far = index >= NEAR_FIELD
+    reaches = np.log(np.maximum(np.bincount(bins, offsets) / np.bincount(bins), offset_step(offsets) / 4))
+    weights = np.exp(-(((index[:, None] - index) / NEIGHBOURS) ** 2) / 4) * is_far
+    smooth = [np.polyfit(reaches - reaches[each], levels, 2, w=weights[each])[-1] for each in index]
+    return np.exp((levels - smooth) * is_far)[bins]
 
 
 class Band:

@@ -223,13 +223,12 @@ def _likeness(record: Array, offsets: Array) -> Array:
     steps = (offsets - offsets[:, None]) / (np.median(np.diff(offsets)) or 1.0)
     nearest = np.argsort(np.abs(steps) + 1e9 * np.eye(len(steps)), axis=1, kind="stable")[:, :4]
     steps, count = np.take_along_axis(steps, nearest, 1), record.shape[1]
-    padded = np.pad(record, ((0, 0), (1, 1)))
+    shifted = np.lib.stride_tricks.sliding_window_view(np.pad(record, ((0, 0), (count, count))), count, axis=1)
     best, agreement = np.zeros((2, *record.shape))
     for dip in np.arange(-PERIOD // 2, 3 * PERIOD // 2 + 0.1, 0.5):
-        samples = np.clip(np.arange(count) + np.rint(dip * steps)[..., None].astype(int) + 1, 0, count + 1)
-        predicted = padded[nearest[..., None], samples].mean(axis=1)
+        predicted = shifted[nearest, count + np.rint(dip * steps).astype(int).clip(-count, count)].mean(axis=1)
         coherence = local(predicted**2)
         is_better = coherence > best
-        best[is_better], agreement[is_better] = coherence[is_better], local(predicted * record)[is_better]
+        best, agreement = np.maximum(best, coherence), np.where(is_better, local(predicted * record), agreement)
     weights = np.maximum(best - 0.4, 0) ** 2
     return np.sum(weights * agreement / np.sqrt(np.maximum(best, 0.1)), axis=1) / (weights.sum(axis=1) + 0.05 * window)

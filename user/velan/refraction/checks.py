@@ -78,7 +78,7 @@ def check_layers(
         if rows["status"][0] in (GRADUAL, UNIFORM):
             _describe_smooth(rows, arrivals)
         else:
-            _describe_boundary(rows, arrivals.is_forward[turning >= layer])
+            _describe_boundary(rows, _shows_dip(arrivals, turning >= layer))
     direct = len(np.unique(arrivals.offsets[turning == 1].round(1)))
     if direct < 2 and not v1 and turning.max() > 1:
         warn("top-layer-unsampled", offsets=direct, velocity=np.nanmedian(table["velocity_above"][table["layer"] == 2]))
@@ -92,7 +92,14 @@ def _describe_smooth(rows: Columns, arrivals: Arrivals) -> None:
         note("gradual-ground", layer=rows["layer"][0] - 1, velocities=(first, last))
 
 
-def _describe_boundary(rows: Columns, is_forward: Array) -> None:
+def _shows_dip(arrivals: Arrivals, rows: Array) -> bool:
+    """A reverse shot does. So do shots that run one way but move along the line, by their changing intercepts."""
+    if not rows.any():
+        return False
+    return len(np.unique(arrivals.is_forward[rows])) > 1 or np.ptp(arrivals.sources[rows]) > arrivals.offsets.max() / 4
+
+
+def _describe_boundary(rows: Columns, shows_dip: bool) -> None:
     layer, given = rows["layer"][0], np.isfinite(rows["depth"])
     if not given.all():
         warn("depth-unresolved", layer=layer, count=np.sum(~given), stations=len(given))
@@ -106,7 +113,7 @@ def _describe_boundary(rows: Columns, is_forward: Array) -> None:
         depths=(depths.min(), depths.max()),
         probability=rows["probability"][0],
     )
-    if len(np.unique(is_forward)) < 2:
+    if not shows_dip:
         warn("one-direction", layer=layer)
     report_dip(
         layer, along, depths - np.nan_to_num(rows["elevation"][given]), max(5 * depths.mean(), np.ptp(along) / 8)

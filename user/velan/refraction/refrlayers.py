@@ -44,8 +44,8 @@ def refrlayers(
     Parameters
     ----------
     picks : first breaks. If their `layer` column names layers, there are at least so many
-    refractors : the result of `plusminus`, which is run if it is not given, on some of the shots if there are many. The fit starts from it, and repeats
-        its depth as `plusminus_depth`
+    refractors : the result of `plusminus`, from which the fit starts. Its depth is repeated as `plusminus_depth`.
+        By default it is made here, from some of the shots if there are many
     layers : how many; by default every number from one to four is weighed
     v1 : the velocity of the top layer, which is then taken to be uniform
     stations : a stations or geometry table, as for `plusminus`

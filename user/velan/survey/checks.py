@@ -59,7 +59,9 @@ def _fault_of_positions(traces: Array, time: Axis, offsets: Array, receivers: Ar
     nearness = _nearness(traces)
     if np.ptp(reach) > 0 and np.ptp(nearness) > 0 and np.corrcoef(nearness, reach)[0, 1] > 0.6:
         return "channels-reversed"
-    if reach[np.argsort(nearness)[-3:]].min() - reach.min() > max(0.25 * np.ptp(offsets), 4 * usual_step(offsets)):
+    # Slow ground roll makes the nearest traces seem late, but they are still the loudest.
+    nearest = min(reach[np.argsort(each)[-3:]].min() for each in (nearness, np.std(traces, axis=1)))
+    if nearest - reach.min() > max(0.25 * np.ptp(offsets), 4 * usual_step(offsets)):
         return "source-misplaced"
     if np.array_equal(receivers % 100, channels % 100) and usual_step(offsets) == 1:
         return "station-numbers"

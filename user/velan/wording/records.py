@@ -138,7 +138,7 @@ MESSAGES = {
         lambda files: (
             f"{listed(files)}: the waves start far from the stated source; if it is misplaced, correct it in spread="
         ),
-        "Check that shot's position. Strong ground roll can raise this falsely.",
+        "Check that shot's position.",
     ),
     "sources-off-line": Message(
         lambda aside: f"sources stand up to {aside:.0f} m off the line; depths assume a flat section through it",
