@@ -11,7 +11,7 @@ import velan
 from benchmarks.published import finish, hold
 from scipy.interpolate import RegularGridInterpolator
 
-PUBLISHED = {1: 0.128, 2: 0.039, 3: 0.061, 101: 0.054, 102: 0.043, 103: 0.052}
+PUBLISHED = {1: 0.128, 2: 0.039, 3: 0.061, 111: 0.081, 112: 0.072, 113: 0.088}
 
 
 def misses(line, cells):

@@ -4,6 +4,7 @@ import numpy as np
 import pypdf
 import pytest
 import velan
+from benchmarks import accuracy, grounds
 
 SYNTHETIC = "sfshotsynth ns=24 roll=y x0=1 dx=1 nt=640 frequency=120 groundroll=170,300 air=3 noise=0.3 segy=line.sgy"
 
@@ -36,7 +37,16 @@ def test_full_wave_lines(data, shell, name, rms, stations):
     text = " ".join(page.extract_text() for page in pypdf.PdfReader("a/report.pdf").pages)
     assert all(
         words in text
-        for words in ("fan-filtered", "Fold", "Trimmed semblance", "against depth", "against time", "best rock")
+        for words in (
+            "fan-filtered",
+            "Fold",
+            "Trimmed semblance",
+            "against depth",
+            "against time",
+            "best rock",
+            "f-k",
+            "band-pass",
+        )
     )
 
 
@@ -75,3 +85,38 @@ def test_a_line_with_no_reflector_says_so(shell):
     assert "No water table was found" in result.stdout
     assert np.isnan(velan.read_table("a/watertable.csv", "watertable")["depth"]).all()
     assert Path("a/report.pdf").exists()
+
+
+def test_a_shallow_target_under_real_soil_is_not_put_at_its_multiple(shell):
+    grounds.write_line("layered", 1, line := Path("line"), True, True)
+    said = shell("velan run a reflection=line/records.sgy crs=EPSG:27700").stderr
+    figures = accuracy.judge(line, Path("a"), True)
+    assert (figures["given"], figures["covered"], figures["multiple"], figures["wrong"]) == (1, 1, 0, 0)
+    assert not any(code in said for code in ("mistimed-shots", "one-direction", "source-misplaced"))
+
+
+def test_the_first_breaks_are_picked_and_fitted_once(shell, monkeypatch):
+    Path("bin").mkdir()
+    Path("bin/sitecustomize.py").write_text(
+        f"import sys; print(*sys.orig_argv, file=open({str(Path('ran').absolute())!r}, 'a'))"
+    )
+    monkeypatch.setenv("PYTHONPATH", str(Path("bin").absolute()))
+    shell(SYNTHETIC.replace("ns=24", "ns=6") + " velocity=420,950,2100 depth=2.5,21")
+    shell(command := "velan run a reflection=line.sgy")
+    script = Path("a/SConstruct").read_text()
+    assert "layer=" not in script
+    Path("a/SConstruct").write_text(script + "# mine\n")
+    assert "SConstruct.new" not in shell(command).stderr
+    assert [Path("ran").read_text().count(name) for name in ("sffirstbreak", "sfrefrlayers")] == [1, 1]
+
+
+def test_first_breaks_that_give_no_ground_still_leave_a_report(shell):
+    result = shell(SYNTHETIC.replace("ns=24", "ns=1") + " velocity=400,830 depth=3.5; velan run a reflection=line.sgy")
+    assert "[one-shot]" in result.stderr
+    assert "No water table" in pypdf.PdfReader("a/report.pdf").pages[0].extract_text()
+
+
+def test_a_run_that_stops_before_its_flow_is_written_says_how_to_go_on(shell):
+    Path("line.sgy").write_bytes(bytes(5000))
+    assert "sfshotread" in shell("velan run a reflection=line.sgy", fails=True).stderr
+    assert "give its whole command again" in shell("velan run a", fails=True).stderr

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import velan
 from seg2_writer import write_seg2
+from velan.survey.checks import _fault_of_positions
 
 SAMPLES = 2400
 
@@ -102,3 +103,14 @@ def test_one_shot_triggered_70_ms_off(tmp_path, line, shot, shift):
 def test_other_units_and_a_month_first_date(tmp_path, line, unit, scale):
     picks, _, _ = process(tmp_path, line, line[0], scale, common={"UNITS": unit, "ACQUISITION_DATE": "12/31/2019"})
     assert share_unmoved(picks, line) == 1
+
+
+@pytest.mark.parametrize(("source", "fault"), [(0, ""), (60, "source-misplaced")])
+def test_slow_ground_roll_does_not_make_a_source_seem_misplaced(source, fault):
+    """The nearest traces ring on with it, so their energy comes late."""
+    time, places = velan.Axis(1000, 0, 0.0005), 4.0 * np.arange(1, 25)
+    reach = np.abs(places - source)[:, None] + 1
+    traces = np.exp(-(((time.values - 0.15 - reach / 900) / 0.02) ** 2)) / reach
+    traces += 30 * np.exp(-(((time.values - 0.4) / 0.05) ** 2) - reach / 4)
+    traces *= np.sin(2 * np.pi * 50 * time.values)
+    assert _fault_of_positions(traces, time, places, places, np.arange(1, 25)) == fault

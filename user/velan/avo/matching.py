@@ -19,6 +19,10 @@ def flattened(traces: Array, time: Axis, arrivals: Array, period: float) -> Arra
     return flat / np.sqrt(np.mean(np.abs(flat[:, IS_BESIDE]) ** 2, axis=1, keepdims=True)).clip(1e-300)
 
 
+def mixing(places: Array, others: Array, length: float) -> Array:
+    return np.exp(-(((places[:, None] - others) / length) ** 2) / 2)
+
+
 def follow(
     flat: Array, bins: Array, midpoints: Array, places: Array, mixed: float, settings: RefitSettings
 ) -> tuple[Array, Array]:
@@ -26,7 +30,7 @@ def follow(
 
     `bins` number the traces' offsets. Neighbours are mixed over the length `mixed`.
     """
-    mixing = np.exp(-(((places[:, None] - midpoints) / mixed) ** 2) / 2)
+    weights = mixing(places, midpoints, mixed)
     means = bins == np.arange(bins.max() + 1)[:, None]
     means = means / means.sum(axis=1, keepdims=True).clip(1)
     costs = (np.arange(4) * (LAGS[1] - LAGS[0]) * settings.smoothness) ** 2
@@ -35,7 +39,7 @@ def follow(
         shifts = np.rint(np.interp(midpoints, places, moves)).astype(int)
         wavelets = means @ np.take_along_axis(flat, (np.arange(len(LAGS)) + shifts[:, None]).clip(0, len(LAGS) - 1), 1)
         peak = int(np.argmax(np.sum(np.abs(wavelets) ** 2, axis=0) * (np.abs(LAGS) < 0.6)))
-        section = mixing @ (wavelets[bins, peak, None].conj() * flat)
+        section = weights @ (wavelets[bins, peak, None].conj() * flat)
         noise = np.sqrt(np.median(np.abs(section[:, IS_BESIDE]) ** 2, axis=1, keepdims=True))
         section /= np.maximum(noise, 1e-3 * np.abs(section).max()).clip(1e-300)
         path = best_path(np.where(IS_BESIDE, -1e3, section.real / max(np.abs(section).max(), 1e-300)), costs)
@@ -45,5 +49,5 @@ def follow(
     power = np.abs(wavelets[:, peak].conj() @ wavelets) ** 2
     lobe = np.maximum(power - power[peak] / 2, 0) * (np.abs(LAGS - LAGS[peak]) < 0.8) + 1e-300
     lags = LAGS[path] - np.angle(values).clip(-0.5, 0.5) / (2 * np.pi) + np.average(LAGS, weights=lobe) - LAGS[peak]
-    fold = mixing.sum(axis=1)
+    fold = weights.sum(axis=1)
     return lags, values.real * (fold > settings.least_fold * fold.max())

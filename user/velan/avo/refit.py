@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from velan.avo.curves import curve_of, hindrance, split_gathers
 from velan.avo.extraction import avoextract
 from velan.avo.hypotheses import weigh
-from velan.avo.matching import flattened, follow
+from velan.avo.matching import flattened, follow, mixing
 from velan.avo.rays import trace_rays
 from velan.avo.settings import AvoSettings, RefitSettings
 from velan.avo.supergathers import offset_step
@@ -114,6 +114,8 @@ class _Refit:
         if not (gathers := self._gathers(table)):
             return None
         period = 1 / float(gathers[0]["frequency"][0])
+        weights = mixing(table["distance"], table["distance"], 2 * self._finest(table, period))
+        table["time"] = weights @ table["time"] / weights.sum(axis=1)  # or the picks' scatter would stay in
         for _ in range(TURNS):
             table["time"] = self._followed(table, gathers, period)[0] - lateness
             gathers = self._gathers(table)
@@ -138,6 +140,10 @@ class _Refit:
         errors = velocities * np.hypot(ours * np.sqrt(1 - share), self.settings.velocity_error)
         table |= {"time": (times + share * miss).round(6), "time_error": time_errors.round(6)}
         return select_rows(table | {"velocity": velocities.round(1), "velocity_error": errors.round(1)}, is_clear)
+
+    def _finest(self, table: Horizons, period: float) -> float:
+        """A quarter of a wavelength: no finer detail shows."""
+        return float(np.median(table["velocity"])) * period / 4
 
     def _in_depth(self, table: Horizons) -> list[Horizons]:
         every = dixdepth(join_rows([*self.above, table]), statics=self.statics)
@@ -185,6 +191,6 @@ class _Refit:
         bins = np.abs(self.offsets[:, None] - clear).argmin(axis=1)
         rows = np.abs(self.offsets - clear[bins]) <= 0.6 * offset_step(self.offsets)
         flat = flattened(self.complex[rows], self.survey.time, rays.time[rows], period)
-        quarter = float(np.median(table["velocity"])) * period / 4  # of a wavelength: no finer detail shows
-        lags, clarities = follow(flat, bins[rows], self.midpoints[rows], table["distance"], quarter, self.settings)
+        finest = self._finest(table, period)
+        lags, clarities = follow(flat, bins[rows], self.midpoints[rows], table["distance"], finest, self.settings)
         return table["time"] + period * lags, clarities

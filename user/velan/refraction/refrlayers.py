@@ -191,11 +191,13 @@ def _refractors(solution: Solution, blank: Columns, turning: Array, classic: Ref
     deepest = max((each.marker for each in solution.boundaries), default=0)
     unlikely = [each for each in solution.unlikely if each.marker > deepest]
     fastest, first = np.median(solution.ensemble.fastest), fit.profile.velocities[max(solution.layers, default=0)]
+    reach = fit.layout.offsets.max()
     if (is_gradual := fastest > settings.least_contrast * first) or not tables:
         columns = {
             "layer": len(tables) + 2,
             "velocity_above": round(first, 1),
             "velocity_base": round(fastest, 1),
+            "plus_time": (2 * local.delay(np.full(len(places), reach / 2), fastest)).round(6) if is_gradual else np.nan,
             "probability": round(max((each.probability for each in unlikely), default=0), 3),
             "coverage": "none",
             "status": statuses.GRADUAL if is_gradual else statuses.UNIFORM,

@@ -59,8 +59,10 @@ def _fault_of_positions(traces: Array, time: Axis, offsets: Array, receivers: Ar
     nearness = _nearness(traces)
     if np.ptp(reach) > 0 and np.ptp(nearness) > 0 and np.corrcoef(nearness, reach)[0, 1] > 0.6:
         return "channels-reversed"
-    # Slow ground roll makes the nearest traces seem late, but they are still the loudest.
-    nearest = min(reach[np.argsort(each)[-3:]].min() for each in (nearness, np.std(traces, axis=1)))
+    # Slow ground roll makes the nearest traces seem late. So where no gain has evened the levels out, they decide.
+    levels = np.std(traces, axis=1)
+    is_ungained = np.sort(levels)[-3] > 3 * np.median(levels)
+    nearest = reach[np.argsort(levels if is_ungained else nearness)[-3:]].min()
     if nearest - reach.min() > max(0.25 * np.ptp(offsets), 4 * usual_step(offsets)):
         return "source-misplaced"
     if np.array_equal(receivers % 100, channels % 100) and usual_step(offsets) == 1:
