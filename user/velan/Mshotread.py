@@ -1,5 +1,5 @@
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from velan.data.inputs import Spread, Stations
 from velan.formats.records import shotread
@@ -22,6 +22,10 @@ def main(
     spread: Annotated[Path | None, About("table of positions and delays that override the headers")] = None,
     delay: Annotated[float | None, About("time of the first sample in s; by default from the headers")] = None,
     stack: Annotated[bool, About("whether to average repeated blows at one position")] = False,
+    units: Annotated[Literal["m", "ft"] | None, About("unit of length of headers that state none")] = None,
+    spacing: Annotated[float | None, About("metres between stations, if positions are their numbers", above=0)] = None,
+    taped: Annotated[bool, About("whether distances were taped along the ground, and not on its plan")] = False,
+    crs: Annotated[str | None, About("coordinate system of the map coordinates, for its unit and scale")] = None,
 ) -> None:
     """Read SEG-2, SEG-Y and SU field records as time × trace.
 
@@ -34,6 +38,10 @@ def main(
         spread=job.optional_table(Spread, spread),
         delay=delay,
         stack=stack,
+        units=units,
+        spacing=spacing,
+        taped=taped,
+        crs=crs,
     )
     if geometry:
         job.write_table(survey.geometry, geometry)

@@ -52,10 +52,13 @@ class Stations(Surveyed, Paths):
         ("longitude", "latitude"),
         ("source_distance", "receiver_distance"),
         ("easting", "elevation"),
+        ("geophone", "elevation"),
     )
     headerless = (("distance", "elevation"), ("distance", "easting", "northing", "elevation"))
     distance = Number("along the line, on the ground plan", "m", "dist chainage position")
     station = Text("its name", aliases="name id point")
+    geophone = Number("its number along the line, from 1; in place of distance", aliases="no nr channel geophone_no")
+    line = Text("the line that the row belongs to, in a table of several", aliases="profile")
 
 
 class Spread(Table):

@@ -13,6 +13,7 @@ from velan.data.table import TableLike
 from velan.formats import seg2, segy
 from velan.formats.files import FileName, expand
 from velan.survey.assemble import ONE_LINE, assemble
+from velan.survey.measures import Measures
 from velan.survey.recording import Recording
 
 RECORD_SUFFIXES = {".dat", ".sg2", ".seg2", ".seg", ".sgy", ".segy", ".su"}
@@ -26,6 +27,10 @@ def shotread(
     spread: TableLike | None = None,
     delay: float | None = None,
     stack: bool = False,
+    units: str | None = None,
+    spacing: float | None = None,
+    taped: bool = False,
+    crs: str | None = None,
 ) -> Survey:
     """Read SEG-2, SEG-Y and SU records.
 
@@ -36,6 +41,10 @@ def shotread(
     spread : positions and delays that override the headers
     delay : time of the first sample, overriding the headers
     stack : average the blows that share source and receiver positions
+    units : m or ft, for headers that state no unit of length
+    spacing : the metres between stations, if the headers' positions are station numbers
+    taped : whether distances were taped along the ground. They are then brought to the plan by the elevations
+    crs : of the map coordinates in the headers and in `stations`, so that its unit and scale are allowed for
 
     Returns
     -------
@@ -54,6 +63,7 @@ def shotread(
     >>> velan.shotread("shot.sgy").traces.shape
     (24, 600)
     """
+    measures = Measures(units, spacing, taped, crs)
     paths = record_files([files] if isinstance(files, str | os.PathLike) else files)
     # Two folders may each hold a 1.dat.
     root = os.path.commonpath([path.absolute().parent for path in paths])
@@ -71,7 +81,7 @@ def shotread(
         raise failures[0]
     for failure in failures:
         warn("file-left-out", cause=str(failure))
-    return assemble(recordings, Stations.optional(stations), Spread.optional(spread), delay, stack)
+    return assemble(recordings, Stations.optional(stations), Spread.optional(spread), delay, stack, measures)
 
 
 def record_files(patterns: Sequence[FileName]) -> list[Path]:

@@ -12,6 +12,7 @@ from velan.data.inputs import Geometry, Spread, Stations
 from velan.data.limits import MOST_SAMPLES, MOST_TRACES, require_size
 from velan.data.survey import Survey
 from velan.survey.checks import check_survey, name_traces
+from velan.survey.measures import Measures
 from velan.survey.placement import place, spread_rows
 from velan.survey.recording import Recording
 
@@ -22,7 +23,7 @@ SHORTEST_STEP, LONGEST_STEP = 1e-13, 1e4  # radar is kept in SEG-2 too
 
 
 def geometry_of(
-    recordings: Sequence[Recording], stations: Stations | None, spread: Spread | None
+    recordings: Sequence[Recording], stations: Stations | None, spread: Spread | None, measures: Measures
 ) -> tuple[Geometry, Array]:
     """The geometry table, and the delay that the spread table gives each trace."""
     first_shots = np.cumsum([1] + [recording.shots.max() + 1 for recording in recordings])
@@ -36,16 +37,21 @@ def geometry_of(
     layout = spread_rows(spread, geometry)
     lost = np.concatenate([np.full(len(recording.shots), recording.lost_before) for recording in recordings])
     layout["first_receiver"] += lost * layout["spacing"]
-    geometry |= place(recordings, geometry, layout, stations)
+    geometry |= place(recordings, geometry, layout, stations, measures)
     geometry["live"] = np.concatenate([recording.live for recording in recordings]).astype(int)
     return geometry, layout["delay"]
 
 
 def assemble(
-    recordings: Sequence[Recording], stations: Stations | None, spread: Spread | None, delay: float | None, stack: bool
+    recordings: Sequence[Recording],
+    stations: Stations | None,
+    spread: Spread | None,
+    delay: float | None,
+    stack: bool,
+    measures: Measures,
 ) -> Survey:
     require_size(sum(len(recording.shots) for recording in recordings), "the traces", ONE_LINE, MOST_TRACES)
-    geometry, own_delays = geometry_of(recordings, stations, spread)
+    geometry, own_delays = geometry_of(recordings, stations, spread, measures)
     stated = np.concatenate([recording.delays for recording in recordings])
     given = np.where(np.isnan(own_delays), np.nan if delay is None else delay, own_delays)
     delays = np.where(np.isnan(given), stated, given)

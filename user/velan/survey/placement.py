@@ -10,6 +10,7 @@ from velan.data.columns import Columns, numbers, row_count
 from velan.data.errors import VelanError
 from velan.data.findings import warn
 from velan.data.inputs import Geometry, Spread, Stations
+from velan.survey.measures import Measures
 from velan.survey.plan import looks_geographic, path_through, project, to_metres
 from velan.survey.recording import Recording
 from velan.survey.stations import GEOGRAPHIC, PROJECTED, Line, line_from
@@ -58,7 +59,9 @@ def spread_rows(spread: Spread | None, geometry: Geometry) -> Columns:
     return layout
 
 
-def place(recordings: Sequence[Recording], geometry: Geometry, layout: Columns, stations: Stations | None) -> Columns:
+def place(
+    recordings: Sequence[Recording], geometry: Geometry, layout: Columns, stations: Stations | None, measures: Measures
+) -> Columns:
     """The geometry table's distances, offsets, elevations and map coordinates."""
     line = line_from(stations) if stations is not None else None
     columns = _from_headers(recordings, geometry["shot"], line, warns=bool(np.isnan(layout["spacing"]).any()))

@@ -7,7 +7,7 @@ from velan.data.arrays import Array
 
 @dataclass(frozen=True)
 class Recording:
-    """Everything but `file` and the last two has one entry a trace. What the file does not state is NaN."""
+    """Everything but `file` and the last three has one entry a trace. What the file does not state is NaN."""
 
     file: str
     samples: list[Array]
@@ -21,3 +21,4 @@ class Recording:
     live: Array
     geographic: bool = False
     lost_before: int = 0  # damaged traces before the first of these
+    unit: float | None = None  # the metres in the file's own unit of length, if it states one. Positions are converted
