@@ -11,6 +11,7 @@ from velan.formats import segy
 from velan.formats.rsf import Reader
 from velan.formats.rsfheader import Header
 from velan.survey.assemble import geometry_of
+from velan.survey.measures import Measures
 
 # Madagascar's header programs take floats, which hold a northing only to half a metre. A column
 # with this ending carries what its namesake lost.
@@ -51,7 +52,7 @@ def decode_table(reader: Reader) -> Columns:
     if not is_table(header):
         if reader.type.kind == "i" and width >= segy.TFILE_KEYS:
             recording = segy.from_tfile(reader.read(reader.size // width, width), reader.name)
-            return geometry_of([recording], None, None)[0]
+            return geometry_of([recording], None, None, Measures())[0]
         raise VelanError(f"{reader.name} is RSF but not a table (no key1=, key2=…); give a table")
     values = widen(reader.read(reader.size // width, width))
     values = values[~np.isnan(values).all(axis=1)]

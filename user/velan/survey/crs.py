@@ -8,7 +8,7 @@ from velan.data.arrays import Array
 from velan.data.columns import Columns, Kind, numbers
 from velan.data.errors import VelanError
 from velan.data.findings import warn
-from velan.survey.plan import looks_geographic
+from velan.survey.plan import looks_geographic, to_metres
 from velan.survey.stations import GEOGRAPHIC, PROJECTED, Line
 
 if TYPE_CHECKING:
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 # In degrees: a zone is often used some way past its edge.
 MARGIN = 1.0
+STEP, TRUE_ENOUGH = 100.0, 0.002  # m over which a scale is measured; and the share by which it may differ from 1
 
 
 def parse_crs(text: str | None) -> "CRS | None":
@@ -77,3 +78,36 @@ def to_crs(points: Array, geographic: bool, crs: "CRS | None", owner: str) -> Ar
         if not np.all(inside & (north >= area.south - MARGIN) & (north <= area.north + MARGIN)):
             warn("outside-crs", owner=owner, crs=crs.name)
     return result
+
+
+def ground_metres(points: Array, crs: "CRS | None") -> Array:
+    """Points of the CRS as true metres east and north of the first, whatever its unit and its scale."""
+    known = np.isfinite(points).all(axis=1)
+    if not known.any():
+        return points
+    result, first = np.full(points.shape, np.nan), points[known][0]
+    if crs is not None and crs.is_geographic:
+        result[known] = to_metres(points[known], first)
+        return result
+    return (points - first) @ metric_at(first, crs)
+
+
+def metric_at(point: Array, crs: "CRS | None") -> Array:
+    """The matrix that takes a short step on the map to metres on the ground, along the map's own axes."""
+    if crs is None or crs.is_geographic or not crs.axis_info:
+        return np.eye(2)
+    unit = crs.axis_info[0].unit_conversion_factor
+    if not crs.is_projected:
+        return unit * np.eye(2)
+    from pyproj import Transformer
+
+    corners = point + STEP / unit * np.array([[0, 0], [1, 0], [0, 1]])
+    degrees = np.transpose(Transformer.from_crs(crs, 4326, always_xy=True).transform(*corners.T.tolist()))
+    if not np.isfinite(degrees).all():
+        return unit * np.eye(2)
+    steps = to_metres(degrees[1:], degrees[0]) / STEP
+    sizes, axes = np.linalg.eigh(steps @ steps.T)
+    # National grids are true to a thousandth, which is less than any tape.
+    if np.abs(np.sqrt(sizes) - 1).max() < TRUE_ENOUGH or not np.all((sizes > 1e-3) & (sizes < 1e3)):
+        return unit * np.eye(2)
+    return unit * axes * np.sqrt(sizes) @ axes.T

@@ -1,10 +1,11 @@
 """Every finding's message, by its code. A code that has been released is never changed or used for another thing."""
 
-from velan.wording import groundroll, records, reflection, refraction, running, verdict
+from velan.wording import groundroll, pickfiles, places, records, reflection, refraction, running, tables, traces, verdict
 
 TOPICS = {
     "The verdict and the map": verdict.MESSAGES,
-    "Records and tables": records.MESSAGES,
+    "Records and tables": records.MESSAGES | traces.MESSAGES | tables.MESSAGES | pickfiles.MESSAGES,
+    "Positions and coordinates": places.MESSAGES,
     "Picks and depths": refraction.MESSAGES,
     "Ground roll": groundroll.MESSAGES,
     "Reflection, spectra and filters": reflection.MESSAGES,

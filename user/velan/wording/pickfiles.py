@@ -1,0 +1,5 @@
+"""Findings about other programs' picks."""
+
+from velan.wording.message import Message
+
+MESSAGES: dict[str, Message] = {}

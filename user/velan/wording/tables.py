@@ -1,0 +1,5 @@
+"""Findings about the tables and GIS files that people bring."""
+
+from velan.wording.message import Message
+
+MESSAGES: dict[str, Message] = {}
