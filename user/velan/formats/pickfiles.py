@@ -83,3 +83,17 @@ def parse_vs(text: str, name: str) -> Columns:
         raise VelanError(f"{name} is a damaged or cut-short .vs file; export it again") from None
     columns = np.array(rows).reshape(-1, 3).T
     return dict(zip(("source_distance", "receiver_distance", "time"), columns, strict=True))
+
+
+WRITERS = {"sgt": format_sgt}
+SUFFIXES = {".sgt": "sgt"}
+
+
+def refuse_binary(content: bytes, name: str) -> None:
+    """Name a pick file that is not text."""
+
+
+def parse(text: str, name: str, schema: type, path: object) -> Columns | None:
+    if is_vs(text):
+        return parse_vs(text, name)
+    return parse_sgt(text, name) if is_sgt(text) and schema.__name__ in ("Table", "Picks") else None

@@ -11,17 +11,16 @@ import numpy as np
 
 from velan.data.columns import row_count
 from velan.data.errors import VelanError, require_choice
-from velan.data.inputs import Picks
 from velan.data.kinds import KINDS
 from velan.data.limits import MOST_TABLE_BYTES
 from velan.data.table import Table, TableLike
 from velan.formats import pickfiles, rsf
 from velan.formats.delimited import decode, format_csv, parse_delimited
-from velan.formats.files import FileName, is_regular, replacing
+from velan.formats.files import FileName, is_regular, path_of, replacing
 from velan.formats.rsfheader import END_OF_HEADER, parse_words
 from velan.formats.rsftable import decode_table, encode_table
 
-TEXT_FORMATS = {"csv": format_csv, "sgt": pickfiles.format_sgt}
+TEXT_FORMATS = {"csv": format_csv, **pickfiles.WRITERS}
 
 
 Kind = TypeVar("Kind", bound=Table)
@@ -67,13 +66,9 @@ def read_table_stream(stream: IO[bytes], name: str, kind: type[Table] | str | No
         with ExitStack() as files:
             table = decode_table(rsf.Reader(stream if is_regular(stream) else io.BytesIO(content), name, files))
     else:
+        pickfiles.refuse_binary(content, name)
         text = decode(content, name)
-        if pickfiles.is_vs(text):
-            table = pickfiles.parse_vs(text, name)
-        elif pickfiles.is_sgt(text) and schema in (Table, Picks):
-            table = pickfiles.parse_sgt(text, name)
-        else:
-            table = parse_delimited(text, schema, name)
+        table = pickfiles.parse(text, name, schema, path_of(stream)) or parse_delimited(text, schema, name)
     if not schema.is_met_by(list(table)):
         raise VelanError(f"{name} is not a {schema.kind} table; that needs {', '.join(schema.needs[0])}")
     return schema.of(table)
@@ -110,9 +105,9 @@ def _is_rsf(content: bytes) -> bool:
 
 def format_for(path: FileName) -> str:
     """The table format that a file's name asks for."""
-    if Path(path).suffix.lower() in (".vs", ".xls", ".xlsx", ".ods", ".gpkg"):
+    if Path(path).suffix.lower() in (".xls", ".xlsx", ".ods", ".gpkg"):
         raise VelanError(f"a table cannot be written as {Path(path).suffix}; name a .csv, .sgt or .rsf file")
-    return {".rsf": "rsf", ".sgt": "sgt"}.get(Path(path).suffix.lower(), "csv")
+    return {".rsf": "rsf", **pickfiles.SUFFIXES}.get(Path(path).suffix.lower(), "csv")
 
 
 def write_table(path: FileName, table: TableLike) -> None:
