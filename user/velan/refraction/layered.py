@@ -164,10 +164,13 @@ class LayeredFit:
 
         variations = [variation(0, waves(reach / 5) * (not is_top_fixed), settings.soil_variation)]
         ground = np.interp(knots, layout.columns, layout.ground)
+        # Shot one way, a slower stretch of refractor and thicker soil beyond it give the same times.
+        is_one_way = len(np.unique(layout.arrivals.is_forward[layout.offsets > reach / 4])) < 2
+        lateral = (settings.one_way_variation, False) if is_one_way else (settings.refractor_variation, True)
         for layer, depth in enumerate(self.profile.tops[1:], 1):
             boundary = self.layers + layer - 1
             variations += [
-                variation(layer, waves(reach / 2), settings.refractor_variation),
+                variation(layer, waves(reach / 2), *lateral),
                 variation(boundary, waves(max(3 * depth, 4 * layout.spacing)), settings.relief * depth),
                 # Steps and channels.
                 variation(boundary, waves(max(depth / 2, layout.spacing)), settings.relief * depth / 5),

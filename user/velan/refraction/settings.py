@@ -94,6 +94,9 @@ class LayerSettings(RaySettings):
         0.1, "", "The share by which a boundary's depth varies along the line. The picks revise it."
     )
     soil_variation: float = setting(0.06, "", "Likewise for the top layer's velocity.")
+    one_way_variation: float = setting(
+        0.015, "", "The prior change of a refractor's velocity along a line shot one way, whose picks cannot show it."
+    )
     refractor_variation: float = setting(0.03, "", "Likewise for a refractor's.")
     tilt: float = setting(0.05, "m/m", "The prior of a boundary's steady dip.")
     bias: float = setting(
