@@ -9,6 +9,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from lines import GRID_STATIONS, flat_picks
 from seg2_writer import write_seg2
+from segy_writer import segy_bytes
 from velan.formats.segy import write_segy
 
 fuzzing = settings(max_examples=int(os.environ.get("FUZZ", 150)), suppress_health_check=list(HealthCheck))
@@ -97,6 +98,17 @@ def test_segy_and_su(tmp_path, changes, is_su):
     write_segy(path, velan.shotsynth(velan.Axis(12, 0, 0.001), 2.0 * np.arange(9), [900], t0=[0.002], noise=1))
     path.write_bytes(path.read_bytes()[3600 * is_su :])
     assert_sound(attempt(velan.shotread, damage(path, changes, 0 if is_su else 3200)))
+
+
+@fuzzing
+@given(damages, st.sampled_from("<>"), st.sampled_from(["vertical", "crossline"]), st.booleans())
+def test_segy_of_revision_2(tmp_path, changes, order, component, stack):
+    traces = [trace[: 12 - row % 2] for row, trace in enumerate(np.vstack([TRACES, -TRACES]))]
+    heads = {29: ("h", [4, 12, 13, 12, 13, 2, 13, 12, 13] * 2), 9: ("i", np.repeat([1, 2], 9)), 169: ("h", 3)}
+    heads[81] = ("i", [0, 1, 1, 2, 2, 3, 3, 4, 4] * 2)
+    path = tmp_path / "1.sgy"
+    path.write_bytes(segy_bytes(traces, {3273: ("d", 250.0), 3507: ("H", 1)}, heads, {}, order=order, revision=2))
+    assert_sound(attempt(lambda: velan.shotread(damage(path, changes, 3200), component=component, stack=stack)))
 
 
 @fuzzing

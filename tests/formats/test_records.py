@@ -44,7 +44,9 @@ def test_seg2_formats(tmp_path, order, kind):
 def test_seg2_equals_obspy(data, name):
     theirs = by_obspy(data / "field" / name, format="SEG2")
     traces, time, _ = velan.shotread(data / "field" / name)
-    scaled = [trace.data * float(trace.stats.seg2.get("DESCALING_FACTOR", 1)) for trace in theirs]
+    words = [trace.stats.seg2 for trace in theirs]
+    factors = [float(each.get("DESCALING_FACTOR", 1)) / int(each.get("STACK", 1)) for each in words]
+    scaled = [trace.data * factor for trace, factor in zip(theirs, factors, strict=True)]
     np.testing.assert_allclose(traces, scaled, rtol=1e-6)
     assert (time.step, time.origin) == pytest.approx(
         (theirs[0].stats.delta, float(theirs[0].stats.seg2.get("DELAY", 0)))
@@ -88,7 +90,8 @@ def test_scaled_delay(data):
 
 def test_twenty_bit_samples(data):
     traces, time, _ = velan.shotread(data / "field/oddities/20bit.seg2")
-    np.testing.assert_allclose(traces[0], np.loadtxt(data / "field/oddities/20bit.txt"), rtol=1e-6)
+    # The published values are the sum of the file's STACK of 8.
+    np.testing.assert_allclose(8 * traces[0], np.loadtxt(data / "field/oddities/20bit.txt"), rtol=1e-6)
     assert time.origin == -0.01
 
 

@@ -1,8 +1,10 @@
+import io
 from pathlib import Path
 
 import numpy as np
 import pytest
 import velan
+from velan.formats.rsfheader import read_header
 
 GRID = 1000.0 * np.arange(5) + np.arange(3)[:, None]
 GATHER = "sfshotsynth t0=0.05 velocity=900 nt=50 nx=6"
@@ -58,3 +60,17 @@ def test_history_is_kept(shell):
     shell(f"{GATHER} | sftimecorr velocity=900 > a.rsf")
     header = Path("a.rsf").read_text()
     assert header.index("sfshotsynth") < header.index("sftimecorr")
+
+
+def test_a_header_over_the_limit_is_refused_as_such_and_not_read_to_its_end():
+    stream = io.BufferedReader(io.BytesIO(b"n1=1 in=stdin\n" * 5_000_000))
+    with pytest.raises(velan.VelanError, match=r"header of a\.rsf is over the limit of 64 MB;"):
+        read_header(stream, "a.rsf")
+    assert stream.tell() < 68e6
+
+
+@pytest.mark.parametrize("buffer", [1, 2, 5, 4096])
+def test_the_header_is_read_to_its_last_byte_and_no_further(buffer):
+    stream = io.BufferedReader(io.BytesIO(b"n1=1 in=stdin\n\x0c\x0c\x04\0\x04\0\0"), buffer)
+    assert read_header(stream, "a.rsf").history == "n1=1 in=stdin\n"
+    assert stream.read() == b"\0\x04\0\0"

@@ -21,7 +21,10 @@ def main(
     stations: Annotated[Path | None, About("table of elevations and map coordinates along the line")] = None,
     spread: Annotated[Path | None, About("table of positions and delays that override the headers")] = None,
     delay: Annotated[float | None, About("time of the first sample in s; by default from the headers")] = None,
-    stack: Annotated[bool, About("whether to average repeated blows at one position")] = False,
+    stack: Annotated[bool, About("whether to average the blows at one position, subtracting opposite ones")] = False,
+    component: Annotated[
+        Literal["vertical", "inline", "crossline"], About("which geophones to read, if the headers label them")
+    ] = "vertical",
     units: Annotated[Literal["m", "ft"] | None, About("unit of length of headers that state none")] = None,
     spacing: Annotated[float | None, About("metres between stations, if positions are their numbers", above=0)] = None,
     taped: Annotated[bool, About("whether distances were taped along the ground, and not on its plan")] = False,
@@ -30,7 +33,7 @@ def main(
     """Read SEG-2, SEG-Y and SU field records as time × trace.
 
     Each FILE is a file, a folder or a glob. Format and byte order are recognised by content.
-    Records that differ in length, interval or delay are brought to one axis.
+    Records that differ in length, interval or delay are brought to one axis. Auxiliary traces are left out.
     """
     survey = shotread(
         job.files,
@@ -38,6 +41,7 @@ def main(
         spread=job.optional_table(Spread, spread),
         delay=delay,
         stack=stack,
+        component=component,
         units=units,
         spacing=spacing,
         taped=taped,

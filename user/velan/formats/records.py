@@ -1,23 +1,28 @@
 """Field records of any format, from files, folders and globs, as one survey."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import TypeVar
 
-from velan.data.errors import VelanError
+from velan.data.arrays import Array
+from velan.data.errors import VelanError, require_choice
 from velan.data.findings import note, warn
 from velan.data.inputs import Spread, Stations
-from velan.data.limits import MOST_VALUES, require_size
+from velan.data.limits import MOST_SAMPLES, MOST_TRACES, MOST_VALUES, require_size
 from velan.data.survey import Survey
 from velan.data.table import TableLike
 from velan.formats import seg2, segy
 from velan.formats.files import FileName, expand
 from velan.survey.assemble import ONE_LINE, assemble
+from velan.survey.components import COMPONENTS
 from velan.survey.measures import Measures
 from velan.survey.recording import Recording
 
 RECORD_SUFFIXES = {".dat", ".sg2", ".seg2", ".seg", ".sgy", ".segy", ".su"}
 BYTES_TO_RECOGNISE = 1 << 19  # more than the longest SU trace
+
+Found = TypeVar("Found")
 
 
 def shotread(
@@ -27,6 +32,7 @@ def shotread(
     spread: TableLike | None = None,
     delay: float | None = None,
     stack: bool = False,
+    component: str = "vertical",
     units: str | None = None,
     spacing: float | None = None,
     taped: bool = False,
@@ -40,7 +46,8 @@ def shotread(
     stations : elevations and map coordinates along the line
     spread : positions and delays that override the headers
     delay : time of the first sample, overriding the headers
-    stack : average the blows that share source and receiver positions
+    stack : average the blows that share source and receiver positions. Opposite S-wave blows are subtracted
+    component : vertical, inline or crossline. Where no trace is labelled with one, all are taken
     units : m or ft, for headers that state no unit of length
     spacing : the metres between stations, if the headers' positions are station numbers
     taped : whether distances were taped along the ground. They are then brought to the plan by the elevations
@@ -63,25 +70,24 @@ def shotread(
     >>> velan.shotread("shot.sgy").traces.shape
     (24, 600)
     """
+    require_choice("component", component, COMPONENTS)
     measures = Measures(units, spacing, taped, crs)
     paths = record_files([files] if isinstance(files, str | os.PathLike) else files)
     # Two folders may each hold a 1.dat.
     root = os.path.commonpath([path.absolute().parent for path in paths])
+    names = {path: os.path.relpath(path.absolute(), root) for path in paths}
     # No format takes more than eight bytes a sample.
     require_size(sum(path.stat().st_size for path in paths), "the records' bytes", ONE_LINE, 8 * MOST_VALUES)
-    recordings, failures = [], []
-    for path in paths:
-        try:
-            recordings.append(_read(path, os.path.relpath(path.absolute(), root)))
-        except VelanError as error:
-            failures.append(error)
-        except OSError as error:
-            failures.append(VelanError(f"{path} cannot be read ({error.strerror}); check its permissions and disk"))
+    failures: list[VelanError] = []
+    counts = _from_each(names, _sample_counts, failures)
+    require_size(sum(map(len, counts.values())), "the records' traces", ONE_LINE, MOST_TRACES)
+    require_size(sum(int(each.sum()) for each in counts.values()), "the records' samples", ONE_LINE)
+    recordings = list(_from_each({path: names[path] for path in counts}, _read, failures).values())
     if not recordings:
         raise failures[0]
     for failure in failures:
         warn("file-left-out", cause=str(failure))
-    return assemble(recordings, Stations.optional(stations), Spread.optional(spread), delay, stack, measures)
+    return assemble(recordings, Stations.optional(stations), Spread.optional(spread), delay, stack, measures, component)
 
 
 def record_files(patterns: Sequence[FileName]) -> list[Path]:
@@ -114,12 +120,43 @@ def _format_of(path: Path) -> tuple[str, str] | None:
     return None
 
 
-def _read(path: Path, name: str) -> Recording:
+def _from_each(
+    names: dict[Path, str], read: Callable[[Path, str], Found], failures: list[VelanError]
+) -> dict[Path, Found]:
+    """A file that fails costs only itself."""
+    found = {}
+    for path, name in names.items():
+        try:
+            found[path] = read(path, name)
+        except VelanError as error:
+            failures.append(error)
+        except OSError as error:
+            failures.append(VelanError(f"{path} cannot be read ({error.strerror}); check its permissions and disk"))
+    return found
+
+
+def _known_format(path: Path, name: str) -> tuple[str, str]:
     if not path.stat().st_size:
         raise VelanError(f"{name} is empty; copy it from the seismograph again")
-    found = _format_of(path)
-    if not found:
+    if not (found := _format_of(path)):
         raise VelanError(f"{name} is not SEG-2, SEG-Y or SU, or is cut short; copy or export it again as one")
-    if found[0] == "seg2":
-        return seg2.parse_seg2(path.read_bytes(), name)
-    return segy.read_segy(path, name, found[1], is_su=found[0] == "su")
+    return found
+
+
+def _sample_counts(path: Path, name: str) -> Array:
+    form, order = _known_format(path, name)
+    with path.open("rb", buffering=0) as stream:  # a buffer would read the samples between the headers
+        counts = (
+            seg2.sample_counts(stream, name)
+            if form == "seg2"
+            else segy.sample_counts(stream, name, order, form == "su")
+        )
+    require_size(counts.max(), f"the samples in a trace of {name}", "export a shorter time", MOST_SAMPLES)
+    require_size(counts.sum(), f"the samples of {name}", "split it into lines")
+    return counts
+
+
+def _read(path: Path, name: str) -> Recording:
+    form, order = _known_format(path, name)
+    with path.open("rb") as stream:
+        return seg2.read_seg2(stream, name) if form == "seg2" else segy.read_segy(stream, name, order, form == "su")

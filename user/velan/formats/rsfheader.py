@@ -12,7 +12,6 @@ from velan.data.limits import MOST_HEADER_BYTES
 
 END_OF_HEADER = b"\x0c\x0c\x04"
 MOST_AXES = 9
-LONGEST_LINE = 1 << 16
 WORD = re.compile(r'(?:[^\s"]|"[^"\n]*")+')
 
 
@@ -60,14 +59,20 @@ class Header:
 
 def read_header(stream: IO[bytes], name: str) -> Header:
     """Read up to the end of the header, leaving the stream at the first byte of any data."""
-    lines, size = [], 0
-    while (start := stream.read(1)) != b"":
-        if start == END_OF_HEADER[:1] and (start := start + stream.read(2)) == END_OF_HEADER:
+    text, peek = bytearray(), getattr(stream, "peek", None)
+    while not text.endswith(END_OF_HEADER):
+        ahead = peek(1) if peek else b" "  # a pipe cannot take back what is read too far
+        if not (piece := stream.read(ahead.find(END_OF_HEADER[-1:]) + 1 or len(ahead))):
             break
-        lines.append(start if start.endswith(b"\n") else start + stream.readline(LONGEST_LINE))
-        if b"\0" in lines[-1] or (size := size + len(lines[-1])) > MOST_HEADER_BYTES:
+        if b"\0" in piece:
             raise VelanError(f"{name} is not an RSF file; field records go through sfshotread first")
-    history = b"".join(lines).decode(errors="surrogateescape")
+        text += piece
+        if len(text) > MOST_HEADER_BYTES:
+            raise VelanError(
+                f"the header of {name} is over the limit of {MOST_HEADER_BYTES >> 20} MB; "
+                "check that it is RSF, and cut its history"
+            )
+    history = text.removesuffix(END_OF_HEADER).decode(errors="surrogateescape")
     if not history.strip():
         raise VelanError(f"{name} is empty; check the step that should have made it")
     keys = parse_words(history)

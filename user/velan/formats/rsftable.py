@@ -5,13 +5,15 @@ from urllib.parse import quote, unquote
 import numpy as np
 
 from velan.data.arrays import Array, Axis
-from velan.data.columns import Columns, is_text, row_count
+from velan.data.columns import Columns, is_text, row_count, select_rows
 from velan.data.errors import VelanError
-from velan.formats import segy
 from velan.formats.rsf import Reader
 from velan.formats.rsfheader import Header
+from velan.formats.segyheaders import TFILE_KEYS, from_tfile
 from velan.survey.assemble import geometry_of
+from velan.survey.components import choose_traces, only
 from velan.survey.measures import Measures
+from velan.survey.recording import VERTICAL, Recording
 
 # Madagascar's header programs take floats, which hold a northing only to half a metre. A column
 # with this ending carries what its namesake lost.
@@ -50,9 +52,8 @@ def decode_table(reader: Reader) -> Columns:
     header = reader.header
     width = header.axis(1).count
     if not is_table(header):
-        if reader.type.kind == "i" and width >= segy.TFILE_KEYS:
-            recording = segy.from_tfile(reader.read(reader.size // width, width), reader.name)
-            return geometry_of([recording], None, None, Measures())[0]
+        if reader.type.kind == "i" and width >= TFILE_KEYS:
+            return _geometry_of_tfile(from_tfile(reader.read(reader.size // width, width), reader.name))
         raise VelanError(f"{reader.name} is RSF but not a table (no key1=, key2=…); give a table")
     values = widen(reader.read(reader.size // width, width))
     values = values[~np.isnan(values).all(axis=1)]
@@ -67,6 +68,17 @@ def decode_table(reader: Reader) -> Columns:
             )
         else:
             table[name] = column.copy()
+    return table
+
+
+def _geometry_of_tfile(recording: Recording) -> Columns:
+    """Its traces are in another file, so those that do not count keep their rows: dead, and without positions."""
+    (chosen,), _ = choose_traces([recording], VERTICAL)
+    geometry = geometry_of([only(recording, chosen)], None, None, Measures())[0]
+    table = select_rows(geometry, np.maximum(np.cumsum(chosen) - 1, 0))
+    for name in set(table) - {"file", "shot", "channel", "live"}:
+        table[name] = np.where(chosen, table[name], np.nan)
+    table["channel"], table["live"] = recording.channels, table["live"] * chosen
     return table
 
 

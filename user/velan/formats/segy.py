@@ -1,42 +1,51 @@
-"""SEG-Y and Seismic Unix files, through segyio. Traces are taken as they come: no cube is assumed."""
+"""SEG-Y of revisions 0 to 2, and Seismic Unix files. Traces are taken as they come: no cube is assumed."""
 
-import os
 import re
-import shutil
 import struct
-import tempfile
-import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
-from typing import Any
+from typing import IO
 
 import numpy as np
 
 from velan.data.arrays import Array
 from velan.data.errors import VelanError
 from velan.data.findings import note, warn
-from velan.data.limits import MOST_TRACES, require_size
 from velan.data.survey import Survey
+from velan.formats.segyheaders import DEAD, Fields, described, scaled, with_scalars
+from velan.formats.segylayout import (
+    EXTENSION_NAMES,
+    FILE_HEADER,
+    MOST_TEXT_RECORDS,
+    TEXT_RECORD,
+    TRACE_HEADER,
+    FileHeader,
+    Layout,
+    decoded,
+    find_layout,
+)
+from velan.formats.segysamples import FLOATS, SAMPLE_BYTES, decode_samples
 from velan.survey.recording import Recording
 
-FILE_HEADER = 3600
-TRACE_HEADER = 240
 BYTE_ORDERS = {"big": ">", "little": "<"}
-SAMPLE_BYTES = {1: 4, 2: 4, 3: 2, 5: 4, 6: 8, 8: 1, 9: 8, 10: 4, 11: 2, 12: 8, 16: 1}  # by format code
-FOOT = 0.3048
-ARC_SECONDS, DEGREES, DEGREES_MINUTES_SECONDS = 2, 3, 4
-NOT_SEISMIC = (2, 3, 4, 5, 6, 7, 8)  # dead, dummy, time break, uphole, sweep, timing, water break
-TFILE_KEYS = 91
-TFILE_COLUMNS = {
-    "FieldRecord": 2, "TraceNumber": 3, "TraceIdentificationCode": 7, "offset": 11, "ReceiverGroupElevation": 12,
-    "SourceSurfaceElevation": 13, "ElevationScalar": 19, "SourceGroupScalar": 20, "SourceX": 21, "SourceY": 22,
-    "GroupX": 23, "GroupY": 24, "CoordinateUnits": 25,
+UNITS = {1: 1.0, 2: 0.3048}
+BYTES_AT_ONCE = 1 << 22
+TIME_SCALARS = (0, 1, 10, 100, 1000, 10000)
+LARGEST_WEIGHTING = 64  # no converter has more bits
+# The first byte, counted from 1, and the type: in the trace header, and in revision 2's extension, which overrides it.
+FIELDS = {
+    "record": (9, "i4"), "channel": (13, "i4"), "code": (29, "i2"), "offset": (37, "i4"),
+    "receiver_elevation": (41, "i4"), "source_elevation": (45, "i4"), "elevation_scalar": (69, "i2"),
+    "plan_scalar": (71, "i2"), "source_x": (73, "i4"), "source_y": (77, "i4"), "receiver_x": (81, "i4"),
+    "receiver_y": (85, "i4"), "plan_unit": (89, "i2"), "delay": (109, "i2"), "count": (115, "u2"),
+    "interval": (117, "u2"), "weighting": (169, "i2"), "time_scalar": (215, "i2"), "crossline_tilt": (221, "i2"),
 }  # fmt: skip
-
-# A trace header's value for every trace, by segyio's name for it.
-Field = Callable[[str], Array]
+EXTENDED_FIELDS = {
+    "record": (17, "i8"), "receiver_elevation": (33, "f8"), "source_elevation": (49, "f8"), "source_x": (97, "f8"),
+    "source_y": (105, "f8"), "receiver_x": (113, "f8"), "receiver_y": (121, "f8"), "offset": (129, "f8"),
+    "exact_interval": (145, "f8"),
+}  # fmt: skip
 
 
 def segy_byte_order(start: bytes) -> str | None:
@@ -63,130 +72,128 @@ def su_byte_order(start: bytes, size: int) -> str | None:
     return min(scores, key=lambda name: scores[name], default=None)
 
 
-def read_segy(path: Path, name: str, byte_order: str, is_su: bool) -> Recording:
-    import segyio
-
-    with _whole_traces(path, name, BYTE_ORDERS[byte_order], is_su) as whole:
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")
-                file = (segyio.su.open if is_su else segyio.open)(str(whole), ignore_geometry=True, endian=byte_order)
-        except (RuntimeError, OSError, ValueError, IndexError):
-            raise VelanError(f"{name} is cut short, or its traces differ in length; copy or export it again") from None
-        with file:
-            require_size(file.tracecount, f"the traces of {name}", "split it into lines", MOST_TRACES)
-            require_size(file.tracecount * len(file.samples), f"the samples of {name}", "split it into lines")
-            if not len(file.samples):
-                raise VelanError(f"{name} states no number of samples; export it again")
-            if not is_su:
-                _mention_crs(bytes(file.text[0]))
-            return _recording(file, segyio, name, is_su)
+def sample_counts(stream: IO[bytes], name: str, byte_order: str, is_su: bool) -> Array:
+    """Of each trace, from the headers alone."""
+    return find_layout(stream, _file_header(stream, byte_order, is_su), name).counts
 
 
-@contextmanager
-def _whole_traces(path: Path, name: str, order: str, is_su: bool) -> Iterator[Path]:
-    """The file, or if it ends within a trace, a copy of what comes before: segyio takes all or nothing."""
-    with path.open("rb") as stream:
-        start = stream.read(FILE_HEADER).ljust(FILE_HEADER, b"\0")
-        samples, code, extended = (struct.unpack_from(f"{order}H", start, at)[0] for at in (3220, 3224, 3504))
-        first, width = (0, 4) if is_su else (FILE_HEADER + 3200 * extended, SAMPLE_BYTES[code])
-        samples = struct.unpack_from(f"{order}H", start, 114)[0] if is_su else samples
-        count, rest = divmod(path.stat().st_size - first, length := TRACE_HEADER + width * samples)
-        stream.seek(first + max(count - 1, 0) * length + 114)
-        is_cut = count > 0 and rest and stream.read(2) == struct.pack(f"{order}H", samples)
-    if not is_cut and str(path).isprintable():  # nor does it take a name that is not UTF-8
-        yield path
-        return
-    with tempfile.TemporaryDirectory() as folder:
-        copy = shutil.copyfile(path, Path(folder, "records"))
-        if is_cut:
-            os.truncate(copy, first + count * length)
-            warn("file-cut-short", file=name, traces=count)
-        yield copy
+def read_segy(stream: IO[bytes], name: str, byte_order: str, is_su: bool) -> Recording:
+    header = _file_header(stream, byte_order, is_su)
+    layout = find_layout(stream, header, name)
+    _mention_crs(stream, layout.first)
+    heads, samples = _traces(stream, header, layout)
+    if layout.rest > 2 * np.max(layout.heads + SAMPLE_BYTES[header.sample_format] * layout.counts):
+        warn("file-damaged-after", file=name, traces=len(samples))
+    elif layout.rest or len(samples) < header.number("Q", 3513, since=2):
+        warn("file-cut-short", file=name, traces=len(samples))
+    fields = _fields(heads, header.order)
+    if np.any(garbage := _is_garbage(fields, layout.counts)):
+        warn("garbage-headers", file=name, traces=(np.flatnonzero(garbage) + 1).tolist())
+        for key, values in fields.items():
+            values[garbage] = {"code": DEAD, "delay": np.median(values[~garbage])}.get(key, 0)
+        fields["time_scalar"][garbage] = fields["time_scalar"][~garbage][0]
+        for row in np.flatnonzero(garbage):
+            samples[row][:] = 0
+    steps = _intervals(fields, header, name) / 1e6
+    delays = fields["delay"] / 1e3
+    if not is_su:  # which has its own uses for some of these bytes
+        delays = _scaled_delays(delays, fields["time_scalar"], header.revision, steps * layout.counts, name)
+        _apply_weighting(samples, fields["weighting"], header.sample_format in FLOATS, name)
+    tilts = np.radians(fields["crossline_tilt"] / 10) * (header.revision == 2)
+    recording = described(fields, name, UNITS.get(header.number("H", 3255)), header.revision)
+    return replace(recording, samples=samples, steps=steps, delays=delays, sides=np.sign(np.sin(tilts).round(3)))
 
 
-def _recording(file: Any, segyio: Any, name: str, is_su: bool) -> Recording:
-    def field(key: str) -> Array:
-        return file.attributes(getattr(segyio.TraceField, key))[:].astype(float)
+def _file_header(stream: IO[bytes], byte_order: str, is_su: bool) -> FileHeader:
+    stream.seek(0)
+    return FileHeader(b"" if is_su else stream.read(FILE_HEADER), BYTE_ORDERS[byte_order])
 
-    steps = field("TRACE_SAMPLE_INTERVAL") % 65536
-    if not is_su:
-        steps[steps == 0] = file.bin[segyio.BinField.Interval] % 65536
+
+def _mention_crs(stream: IO[bytes], first: int) -> None:
+    starts = (0, *range(FILE_HEADER, first, TEXT_RECORD)[:MOST_TEXT_RECORDS]) if first else ()
+    for start in starts:
+        stream.seek(start)
+        if found := re.search(r"EPSG(?: code)?\W{0,3}(\d{4,6})", decoded(stream.read(TEXT_RECORD)), re.I | re.A):
+            note("crs-in-header", code=found[1])
+            return
+
+
+def _traces(stream: IO[bytes], header: FileHeader, layout: Layout) -> tuple[Array, list[Array]]:
+    """The bytes of each trace's header and of any first extension, and its samples."""
+    kept = min(layout.heads.max(), 2 * TRACE_HEADER)
+    heads, code = np.zeros((len(layout.counts), kept), "u1"), header.sample_format
+    samples: list[Array] = []
+    stream.seek(layout.first)
+    for (head, count), alike in groupby(zip(layout.heads.tolist(), layout.counts.tolist(), strict=True)):
+        length, last = head + SAMPLE_BYTES[code] * count, len(samples) + len(list(alike))
+        while (done := len(samples)) < last:
+            rows = min(last - done, BYTES_AT_ONCE // length + 1)
+            content = np.frombuffer(stream.read(rows * length), "u1").reshape(rows, length)
+            heads[done : done + rows, : min(head, kept)] = content[:, : min(head, kept)]
+            samples += list(decode_samples(content[:, head:], code, header.order))
+    return heads, samples
+
+
+def _fields(heads: Array, order: str) -> Fields:
+    def column(byte: int, kind: str) -> Array:
+        return heads[:, byte - 1 : byte - 1 + int(kind[1])].copy().view(order + kind)[:, 0].astype(float)
+
+    fields = with_scalars({key: column(*place) for key, place in FIELDS.items()})
+    fields["exact_interval"] = np.zeros(len(heads))
+    if heads.shape[1] > TRACE_HEADER:
+        is_standard = np.isin(heads[:, -8:].copy().view("S8")[:, 0], EXTENSION_NAMES)
+        for key, (byte, kind) in EXTENDED_FIELDS.items():
+            values = column(TRACE_HEADER + byte, kind)
+            fields[key] = np.where(is_standard & (values != 0) & (np.abs(values) < 1e15), values, fields[key])
+    return fields
+
+
+def _is_garbage(fields: Fields, counts: Array) -> Array:
+    """A header that has both its length and its interval wrong, where most are right."""
+    is_odd = (fields["count"] != counts % 65536) & (fields["count"] > 0)
+    is_odd &= fields["interval"] != np.median(fields["interval"])
+    return is_odd & (2 * is_odd.sum() < len(counts))
+
+
+def _intervals(fields: Fields, header: FileHeader, name: str) -> Array:
+    """In microseconds."""
+    usual, exact = header.number("H", 3217), header.number("d", 3273, since=2)
+    whole = np.where(fields["interval"] > 0, fields["interval"], usual)
+    steps = np.select([np.isin(whole, (62, 63)), whole == 31], [62.5, 31.25], whole)  # whole numbers cannot say these
+    if 1e-6 < exact < 1e10:
+        steps[(whole == usual) | (np.abs(whole - exact) < 1)] = exact
+    steps = np.where(fields["exact_interval"] > 0, fields["exact_interval"], steps)
     if not steps.any():
         raise VelanError(f"{name} states no sample interval; export it again with one")
-    steps[steps == 0] = np.median(steps[steps > 0])
-    steps[np.isin(steps, (62, 63))] = 62.5  # the header holds whole microseconds, and so cannot say these
-    steps[steps == 31] = 31.25
-    unit = FOOT if not is_su and file.bin[segyio.BinField.MeasurementSystem] == 2 else 1.0
-    # SU uses the bytes of the time scalar for itself.
-    delays = field("DelayRecordingTime") if is_su else _scaled(field, "ScalarTraceHeader", "DelayRecordingTime")[:, 0]
-    with np.errstate(all="ignore"):  # samples that are not numbers are dealt with by the caller
-        samples = list(np.atleast_2d(file.trace.raw[:]).astype("f4"))
-    return replace(_placed(field, name, unit), samples=samples, steps=steps / 1e6, delays=delays / 1e3)
+    return np.where(steps > 0, steps, np.median(steps[steps > 0]))
 
 
-def from_tfile(headers: Array, name: str) -> Recording:
-    """The positions in the trace headers that Madagascar's sfsegyread writes, traces × keys. It holds no samples."""
-    return _placed(lambda key: headers[:, TFILE_COLUMNS[key]].astype(float), name, 1.0)
+def _scaled_delays(delays: Array, scalars: Array, revision: int, lengths: Array, name: str) -> Array:
+    is_allowed = np.isin(np.abs(scalars), TIME_SCALARS)
+    # Some writers state no revision and use the scalar all the same. A delay longer than the record shows it.
+    is_used = is_allowed & ((revision > 0) | ((scalars < 0) & (np.abs(delays) >= lengths)))
+    meant = scaled(delays, scalars)
+    if np.any(doubted := ~is_used & (meant != delays) & (is_allowed.all() or revision > 0)):
+        row = np.argmax(doubted)
+        warn("time-scalar-unused", file=name, scalar=scalars[row], delay=delays[row], scaled=meant[row])
+    return np.where(is_used, meant, delays)
 
 
-def _scaled(field: Field, scalar: str, *keys: str) -> Array:
-    factor = field(scalar)[:, None]
-    return np.column_stack([field(key) for key in keys]) * np.maximum(factor, 1) / np.maximum(-factor, 1)
-
-
-def _placed(field: Field, name: str, unit: float) -> Recording:
-    plan = _scaled(field, "SourceGroupScalar", "SourceX", "SourceY", "GroupX", "GroupY")
-    to_degrees = _angle_conversion(int(field("CoordinateUnits")[0]), plan)
-    plan = to_degrees(plan) if to_degrees else plan * unit
-    heights = unit * _scaled(field, "ElevationScalar", "SourceSurfaceElevation", "ReceiverGroupElevation")
-    shots, channels = _number_traces(np.column_stack([field("FieldRecord"), plan[:, :2]]), field("TraceNumber"))
-    if not plan.any():
-        plan[:] = np.nan
-    return Recording(
-        file=name,
-        samples=[],
-        steps=np.full(len(shots), np.nan),
-        delays=np.full(len(shots), np.nan),
-        shots=shots,
-        channels=channels,
-        sources=np.column_stack([plan[:, :2], heights[:, 0]]),
-        receivers=np.column_stack([plan[:, 2:], heights[:, 1]]),
-        offsets=unit * field("offset"),
-        live=~np.isin(field("TraceIdentificationCode"), NOT_SEISMIC),
-        geographic=to_degrees is not None,
-    )
-
-
-def _angle_conversion(code: int, plan: Array) -> Callable[[Array], Array] | None:
-    def unpack(packed: Array) -> Array:
-        size = np.abs(packed)
-        return np.sign(packed) * (size // 1e4 + size % 1e4 // 100 / 60 + size % 100 / 3600)
-
-    conversions: dict[int, Callable[[Array], Array]] = {
-        ARC_SECONDS: lambda seconds: seconds / 3600,
-        DEGREES: lambda degrees: degrees,
-        DEGREES_MINUTES_SECONDS: unpack,
-    }
-    convert = conversions.get(code)
-    return convert if convert and plan[:, 1::2].any() and np.abs(convert(plan)[:, 1::2]).max() <= 90 else None
-
-
-def _number_traces(shot_keys: Array, channels: Array) -> tuple[Array, Array]:
-    """Shots in order of first appearance; channels as stated, unless those repeat within a shot."""
-    _, first, index = np.unique(shot_keys, axis=0, return_index=True, return_inverse=True)
-    shots = np.argsort(np.argsort(first))[index.reshape(-1)]
-    channels = channels.astype(int)
-    for shot in range(len(first)):
-        stated = channels[shots == shot]
-        if len(set(stated[stated > 0])) < len(stated):
-            channels[shots == shot] = np.arange(1, len(stated) + 1)
-    return shots, channels
-
-
-def _mention_crs(text_header: bytes) -> None:
-    if found := re.search(rb"EPSG\W{0,2}(\d{4,6})", text_header, re.I):
-        note("crs-in-header", code=found[1].decode())
+def _apply_weighting(samples: list[Array], powers: Array, are_floats: bool, name: str) -> None:
+    """A count is worth 2 to the minus this power."""
+    if not powers.any():
+        return
+    is_possible = np.abs(powers) <= LARGEST_WEIGHTING
+    powers = np.where(is_possible, powers, 0)
+    with np.errstate(all="ignore"):
+        levels = np.log2([np.abs(trace).mean(dtype=float) for trace in samples])
+        before, after = (np.abs(np.diff(each[np.isfinite(each)])).sum() for each in (levels, levels - powers))
+        # A program that turns counts into floats may apply the factor and leave it in the header.
+        if is_possible.mean() < 0.5 or (are_floats and after > before + len(samples) / 2):
+            note("weighting-unused", file=name)
+            return
+        for trace, power in zip(samples, powers, strict=True):
+            trace *= np.float32(2.0**-power)
 
 
 def write_segy(path: Path, survey: Survey) -> None:

@@ -5,21 +5,24 @@ from collections.abc import Sequence
 import numpy as np
 
 from velan.data.arrays import Array, Axis
-from velan.data.columns import select_rows
 from velan.data.errors import VelanError
 from velan.data.findings import note, warn
 from velan.data.inputs import Geometry, Spread, Stations
-from velan.data.limits import MOST_SAMPLES, MOST_TRACES, require_size
+from velan.data.limits import MOST_SAMPLES, require_size
 from velan.data.survey import Survey
+from velan.survey.blows import stack_blows
 from velan.survey.checks import check_survey, name_traces
+from velan.survey.components import choose_traces, only
 from velan.survey.measures import Measures
 from velan.survey.placement import place, spread_rows
-from velan.survey.recording import Recording
+from velan.survey.recording import VERTICAL, Recording
 
 ONE_LINE = "give one line at a time"
 # A trace whose interval is so many times off the usual, or its delay so many record lengths, has a damaged header.
 FAR_OFF = 64
 SHORTEST_STEP, LONGEST_STEP = 1e-13, 1e4  # radar is kept in SEG-2 too
+# A trace is garbage if its peak is so many times the next largest of its shot, or its usual swing so many times.
+GARBAGE_PEAK, GARBAGE_SWING = 1e5, 30.0
 
 
 def geometry_of(
@@ -35,11 +38,21 @@ def geometry_of(
         }
     )
     layout = spread_rows(spread, geometry)
-    lost = np.concatenate([np.full(len(recording.shots), recording.lost_before) for recording in recordings])
-    layout["first_receiver"] += lost * layout["spacing"]
+    # A spread is laid out by channel, but not every channel is a geophone.
+    layout["first_receiver"] += (
+        np.concatenate([_geophones_less_channels(each) for each in recordings]) * layout["spacing"]
+    )
     geometry |= place(recordings, geometry, layout, stations, measures)
     geometry["live"] = np.concatenate([recording.live for recording in recordings]).astype(int)
     return geometry, layout["delay"]
+
+
+def _geophones_less_channels(recording: Recording) -> Array:
+    if recording.geophones is None:
+        return np.full(len(recording.shots), recording.lost_before)
+    lowest = np.full(recording.shots.max() + 1, recording.channels.max())
+    np.minimum.at(lowest, recording.shots, recording.channels)
+    return recording.geophones - (recording.channels - lowest[recording.shots])
 
 
 def assemble(
@@ -49,8 +62,13 @@ def assemble(
     delay: float | None,
     stack: bool,
     measures: Measures,
+    component: str = VERTICAL,
 ) -> Survey:
-    require_size(sum(len(recording.shots) for recording in recordings), "the traces", ONE_LINE, MOST_TRACES)
+    chosen, is_horizontal = choose_traces(recordings, component)
+    recordings = [only(recording, rows) for recording, rows in zip(recordings, chosen, strict=True) if rows.any()]
+    for word in dict.fromkeys(recording.unknown_unit for recording in recordings):
+        if word and not (measures.units or measures.spacing):
+            warn("unit-unknown", files=[each.file for each in recordings if each.unknown_unit == word], word=word)
     geometry, own_delays = geometry_of(recordings, stations, spread, measures)
     stated = np.concatenate([recording.delays for recording in recordings])
     given = np.where(np.isnan(own_delays), np.nan if delay is None else delay, own_delays)
@@ -67,7 +85,10 @@ def assemble(
     traces[broken] = 0
     if broken.any():
         warn("samples-not-numbers", traces=name_traces(geometry, broken))
-    broken |= damaged
+    if np.any(garbage := _is_garbage(traces, geometry["shot"])):
+        traces[garbage] = 0
+        warn("garbage-samples", traces=name_traces(geometry, garbage))
+    broken |= damaged | garbage
     varies = np.array([np.any(trace != trace[0]) for trace in samples])
     live = (geometry["live"] > 0) & varies & ~broken
     if np.any(~live & ~broken):
@@ -75,7 +96,11 @@ def assemble(
     geometry["live"] = live.astype(int)
 
     survey = Survey(traces, time, geometry)
-    survey = _stack_blows(survey) if stack else survey
+    _warn_of_shared_positions(geometry)
+    if stack:
+        blows = np.concatenate([np.ones(len(r.shots)) if r.blows is None else r.blows for r in recordings])
+        sides = np.concatenate([np.zeros(len(r.shots)) if r.sides is None else r.sides for r in recordings])
+        survey = stack_blows(survey, blows, sides, is_horizontal)
     check_survey(survey)
     note(
         "records-read",
@@ -119,18 +144,23 @@ def _on_one_axis(samples: list[Array], steps: Array, delays: Array, is_sound: Ar
     return traces, time
 
 
-def _stack_blows(survey: Survey) -> Survey:
-    traces, time, geometry = survey
-    places = np.column_stack([geometry["source_distance"], geometry["receiver_distance"], geometry["offset"]])
-    if np.isnan(places).any():
-        raise VelanError("stack=y needs positions to tell which blows belong together; give spread=")
-    _, first, group = np.unique(places.round(3), axis=0, return_index=True, return_inverse=True)
-    group, live = group.reshape(-1), geometry["live"] > 0
-    sums = np.zeros((len(first), time.count), "f4")
-    np.add.at(sums, group[live], traces[live])
-    fold = np.bincount(group[live], minlength=len(first))
-    order = np.argsort(first)
-    stacked = select_rows(geometry, first[order]) | {"live": (fold[order] > 0).astype(int)}
-    stacked["shot"] = np.unique(stacked["shot"], return_inverse=True)[1] + 1
-    note("blows-stacked", before=len(traces), after=len(first))
-    return Survey((sums / np.maximum(fold, 1)[:, None].astype("f4"))[order], time, stacked)
+def _is_garbage(traces: Array, shots: Array) -> Array:
+    peaks, garbage = np.maximum(traces.max(axis=1), -traces.min(axis=1)).astype(float), np.zeros(len(traces), bool)
+    order = np.lexsort((-peaks, shots))
+    order = order[peaks[order] > 0]
+    for rows in np.split(order, np.flatnonzero(np.diff(shots[order])) + 1):
+        for count in range(1, len(rows) // 4 + 1):
+            last, rest = rows[count - 1], peaks[rows[count:]]
+            # Without noise, traces that no wave reaches are next to nothing, and no measure for the others.
+            if peaks[last] > GARBAGE_SWING * rest[0] and rest[0] < GARBAGE_PEAK * np.median(rest):
+                trace = traces[last].astype(float)
+                swing = np.median(np.abs(trace - np.median(trace)))
+                garbage[rows[:count]] |= peaks[last] > GARBAGE_PEAK * rest[0] or swing > GARBAGE_SWING * rest[0]
+    return garbage
+
+
+def _warn_of_shared_positions(geometry: Geometry) -> None:
+    """Components that no header labels show only so."""
+    repeats = np.all([np.diff(geometry[name]) == 0 for name in ("shot", "receiver_distance", "offset")], axis=0)
+    if repeats.sum() > max(len(repeats) / 3, 3):
+        warn("positions-shared", files=list(dict.fromkeys(geometry["file"][1:][repeats])))
