@@ -1,7 +1,13 @@
 """The tables that say where things are, and what people have measured or decided."""
 
-from velan.data.table import Column, Number, Table, Text
+import numpy as np
 
+from velan.data import wells
+from velan.data.errors import VelanError
+from velan.data.table import Column, Level, Number, Table, TableLike, Text
+from velan.data.units import split_unit
+
+GEOPHONE = "geophone_no geophone_nr geophone_number channel no nr"
 SOURCE = "source sx source_x shot_distance shot_x"
 
 
@@ -18,7 +24,11 @@ class Placed(Table):
 class Surveyed(Table):
     """The same, as people head them."""
 
-    elevation = Number("of the ground", "m", "z elev height altitude alt ground rl ground_level")
+    elevation = Number(
+        "of the ground",
+        "m",
+        "z elev ele height altitude alt ground rl ground_level ground_elevation ground_elev surface_elevation",
+    )
     easting = Number("", "m", "x east e eastings")
     northing = Number("", "m", "y north n northings")
     longitude = Number("", "°", "lon long lng")
@@ -46,6 +56,7 @@ class Stations(Surveyed, Paths):
     """Surveyed points along a line. A geometry or picks table serves as one too."""
 
     kind = "stations"
+    needs_rows = True
     needs = (
         ("distance", "elevation"),
         ("easting", "northing"),
@@ -56,21 +67,29 @@ class Stations(Surveyed, Paths):
     )
     headerless = (("distance", "elevation"), ("distance", "easting", "northing", "elevation"))
     distance = Number("along the line, on the ground plan", "m", "dist chainage position")
-    station = Text("its name", aliases="name id point")
-    geophone = Number("its number along the line, from 1; in place of distance", aliases="no nr channel geophone_no")
-    line = Text("the line that the row belongs to, in a table of several", aliases="profile")
+    station = Text("its name", aliases="name station_name point_name id station_id point_id point point_no")
+    geophone = Number("its number along the line, from 1; in place of distance", aliases=GEOPHONE)
+    line = Text("the line that the row belongs to, in a table of several", aliases="profile line_name line_id srt_line")
 
 
 class Spread(Table):
     """Positions and delays that override the headers, with a row for each shot."""
 
     kind = "spread"
+    needs_rows = True
     needs = (("file", "source_distance", "first_receiver", "spacing"), ("file", "delay"))
     file = Text("the record's name", aliases="filename file_name record")
     source_distance = Number("along the line", "m", SOURCE)
     first_receiver = Number("the distance of channel 1", "m", "first_geophone")
     spacing = Number("of the geophones; negative when the channels run backwards", "m")
     delay = Number("the time of the first sample", "s")
+
+    @classmethod
+    def of(cls, table: TableLike) -> "Spread":
+        spread = super().of(table)
+        if "file" in spread and not np.size(spread["file"]):
+            raise VelanError("the spread table has no rows; give one for each shot, or leave it out")
+        return spread
 
 
 class Geometry(Paths):
@@ -105,14 +124,64 @@ class Picks(Paths):
 
 
 class Boreholes(Surveyed):
-    """Water levels measured in wells."""
+    """Water levels measured in wells. However they are given, they are read into `depth`."""
 
     kind = "boreholes"
-    needs = (("name", "easting", "northing", "depth"), ("name", "longitude", "latitude", "depth"))
+    needs = tuple(
+        ("name", *place, level)
+        for level in ("depth", *wells.LEVELS, "water_elevation", "hole_depth")
+        for place in (("easting", "northing"), ("longitude", "latitude"))
+    )
     shown = ("name", "depth")
-    name = Text(aliases="id borehole well")
-    depth = Number("to water", "m", "water_depth depth_to_water")
+    name = Text(
+        aliases="well_name borehole_name borehole well bh borehole_id well_id bh_id hole_id borehole_no well_no bh_no "
+        "borehole_number well_number id"
+    )
+    depth = Level("to water; beside another level, and with no hole_depth, that of the hole", "m")
     date = Text("of the reading, best as 2024-03-15")
+    # The names that stop short are as a shapefile cuts them.
+    hole_depth = Number(
+        "to the foot of the hole",
+        "m",
+        "total_depth drilled_depth depth_drilled drill_depth well_depth borehole_depth bh_depth final_depth td eoh "
+        "depth_of_well depth_of_hole completed_depth total_dept drilled_de",
+    )
+    dry = Column("1 if the hole has no water")
+    water_depth = Level("to water", "m", "depth_to_water depth_to_groundwater dtw dtgw water_dept depth_to_w")
+    static_level = Level(
+        "of the water at rest; a depth, unless it cannot be one",
+        "m",
+        "swl static_water_level static rest_level rest_water_level rwl standing_water_level static_lev static_wat",
+    )
+    water_level = Level("a depth or an elevation", "m", "wl gwl gw_level groundwater_level water_table water_leve")
+    water_strike = Level(
+        "the depth at which the driller met water; used where there is no other level",
+        "m",
+        "strike water_strikes first_strike first_water_strike water_struck strike_depth water_strike_depth water_stri",
+    )
+    water_elevation = Level(
+        "of the water; it stays only where the ground's is not given",
+        "m",
+        "water_level_elevation water_table_elevation groundwater_elevation gw_elevation swl_elevation water_elev head",
+    )
+
+    @classmethod
+    def column_for(cls, heading: str) -> tuple[str, str]:
+        name, unit = super().column_for(heading)
+        if name in ("static_level", "water_level"):
+            name = {"depth": "water_depth", "elevation": "water_elevation"}.get(split_unit(unit)[1], name)
+        return name, unit
+
+    @classmethod
+    def of(cls, table: TableLike) -> "Boreholes":
+        given, headings, units = super().of(table), {}, {}
+        if not all(np.ndim(values) for values in given.values()):
+            given = cls({name: np.atleast_1d(values) for name, values in given.items()})
+        for heading in [name for name in given if name not in cls.declared]:
+            name, unit = cls.column_for(heading)
+            if name not in given and (name == "hole_depth" or name in cls.names_of(Level)):
+                given[name], headings[name], units[name] = given.pop(heading), heading, unit
+        return cls(wells.settled(cls.in_own_units(given, units, "the boreholes table"), headings))
 
 
 class Review(Table):

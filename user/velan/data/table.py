@@ -11,13 +11,15 @@ import numpy as np
 
 from velan.data.arrays import Array
 from velan.data.errors import VelanError
-from velan.data.units import LENGTHS, UNITS
+from velan.data.findings import note
+from velan.data.units import FEET, LENGTHS, UNITS, is_unit, split_unit
 from velan.wording.phrases import counted, listed
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 Self = TypeVar("Self", bound="Table")
+UNIT_COLUMN = re.compile(r"(?:(.*?)[ _])?(?:units?|uom)", re.I)
 
 
 class Frame(Protocol):
@@ -61,6 +63,10 @@ class Number(Column):
     """A missing one is NaN."""
 
 
+class Level(Number):
+    """Of water in a well. Until the table is settled, a cell may be a word such as `dry`, or have its own unit."""
+
+
 class Text(Column):
     """A missing one is empty."""
 
@@ -92,6 +98,8 @@ class Table(dict[str, Array]):
     headerless: ClassVar[tuple[tuple[str, ...], ...]] = ()
     # The columns whose range it prints; by default those that it needs.
     shown: ClassVar[tuple[str, ...]] = ()
+    # Whether a file of this kind is useless without rows. A result may well have none.
+    needs_rows: ClassVar[bool] = False
 
     def __init_subclass__(cls) -> None:
         members = [each for owner in cls.__mro__ for each in vars(owner).values() if isinstance(each, Column)]
@@ -117,17 +125,16 @@ class Table(dict[str, Array]):
     def from_pandas(cls: type[Self], frame: Any) -> Self:
         """As in a file, a heading may be a usual other name and state its unit, such as `t (ms)`."""
         table, named = cls(), [name for name in frame.index.names if name and name not in frame.columns]
-        for heading, series in (frame.reset_index(named) if named else frame).items():
-            name, unit = cls.column_for(str(heading))
+        items = list((frame.reset_index(named) if named else frame).items())
+        columns = cls.columns_for([str(heading) for heading, _ in items])
+        for (name, _), (_, series) in zip(columns, items, strict=True):
             if name in table:
                 raise VelanError(f"the DataFrame has two columns that mean {name}; remove or rename one")
             values = series.to_numpy(object).copy() if series.dtype.kind not in "iuf" or series.hasnans else series
             if values is not series:
                 values[series.isna().to_numpy()] = None
             table[name] = _as_column(np.array(values), cls.declared.get(name))
-            if unit and table[name].dtype.kind in "iuf":
-                table[name] = table[name] * cls.size_of(name, unit, "the DataFrame")
-        return table
+        return cls.of(cls.in_own_units(table, dict(columns), "the DataFrame"))
 
     def to_pandas(self) -> "DataFrame":
         """A DataFrame with the same columns. Their units are in its `attrs["units"]`."""
@@ -153,22 +160,85 @@ class Table(dict[str, Array]):
         heading = heading.lower().lstrip("#\ufeff ")
         bracketed = re.fullmatch(r"(.*?)\s*[(\[](.*)[)\]]", heading)
         stem, unit = (bracketed[1], bracketed[2].strip()) if bracketed else (heading, "")
-        stem = re.sub(r"[\s\-./]+", "_", stem).strip("_")
-        before, _, last = stem.rpartition("_")
-        if not unit and before and any(last in units for units in UNITS.values()):
-            stem, unit = before, last
-        for name in cls.names_of((Number, Text)):
-            if stem.replace("_", "") == name.replace("_", "") or stem in cls.declared[name].aliases.split():
-                return name, unit
+        words = re.sub(r"[\s\-./_,:#]+", " ", stem).split()
+        # A unit without brackets is the last word or two, as in depth_ft and "SWL m bgl".
+        for count in range(len(words), 0 if unit == "" else len(words) - 1, -1)[:5]:
+            last = "".join(words[count:])
+            for name in cls.names_of((Number, Text)) if not last or is_unit(last) else ():
+                is_part = cls.declared[name].unit == "°" and last in ("m", "s", "sec", "seconds")  # as in lat_sec
+                if "".join(words[:count]) in cls._spellings(name) and not is_part:
+                    return name, unit or last
         return heading, ""
+
+    @classmethod
+    def _spellings(cls, name: str) -> list[str]:
+        """The best comes first."""
+        return f"{name} {cls.declared[name].aliases}".replace("_", "").split()
+
+    @classmethod
+    def columns_for(cls, headings: list[str]) -> list[tuple[str, str]]:
+        """As `column_for`. Of several that name or number the rows, such as `id` and `name`, the best has that role."""
+        columns = [cls.column_for(heading) for heading in headings]
+        for name in cls.names_of(Text) | {"geophone"} & set(cls.declared):
+            order = cls._spellings(name)
+            plain = {i: re.sub(r"[\W_]", "", headings[i].lower()) for i, each in enumerate(columns) if each[0] == name}
+            ranks = {i: order.index(word) if word in order else len(order) for i, word in plain.items()}
+            for index, rank in ranks.items():
+                if rank > min(ranks.values()):
+                    columns[index] = headings[index].lower(), ""
+        return columns
+
+    @classmethod
+    def in_own_units(cls, table: dict[str, Array], units: Mapping[str, str], owner: str) -> dict[str, Array]:
+        """From the `units` that headings state, or else those that a column of units gives for each row."""
+        table = dict(table)
+        stated = {name: [unit] for name, unit in units.items() if unit and name in table}
+        for heading in sorted(table, key=len, reverse=True) if cls.kind else ():
+            words = np.ravel(table[heading]).astype(str).tolist() if UNIT_COLUMN.fullmatch(heading) else []
+            # A well's "unit" may be its aquifer.
+            if any(map(is_unit, words)):
+                names = [name for name in cls._measured_by(heading, words) if name in table and name not in stated]
+                stated |= dict.fromkeys(names, words)
+                del table[heading]
+                if names:
+                    note("units-column", file=owner, heading=heading, columns=names)
+        for name, words in stated.items():
+            if not isinstance(cls.declared[name], Number):
+                continue
+            values, sizes = table[name], np.array([cls.size_of(name, word, owner) for word in words])
+            is_mapped = name.endswith(("easting", "northing")) and name.replace("easting", "northing") in table
+            if isinstance(cls.declared[name], Level):
+                cells = zip(values.tolist(), np.broadcast_to(words, len(values)), strict=True)
+                table[name] = np.array([_with_unit(_as_word(cell), word) for cell, word in cells], str)
+            elif is_mapped and split_unit(words[0])[0] in FEET:  # they are in the unit of their CRS
+                if name == "easting":
+                    note("coordinates-in-feet", file=owner)
+            elif values.dtype.kind in "iuf":
+                table[name] = values * sizes
+        return table
+
+    @classmethod
+    def _measured_by(cls, heading: str, words: list[str]) -> list[str]:
+        """The columns for which a column of units speaks."""
+        unit, measure = split_unit(next(filter(is_unit, words)))
+        names = [name for name, each in cls.declared.items() if each.unit and unit in each.units]
+        depths = [name for name in names if isinstance(cls.declared[name], Level) or name.endswith("depth")]
+        subject = cls.column_for(UNIT_COLUMN.sub(r"\1", heading))[0]
+        if subject in names and subject not in depths:
+            return [subject]
+        if subject in depths or subject == "level" or measure == "depth":
+            return depths
+        if subject not in ("", "length"):
+            return []
+        return [name for name in names if not name.endswith(("easting", "northing"))]
 
     @classmethod
     def size_of(cls, name: str, unit: str, owner: str) -> float:
         """Of a unit in which `owner` gives a column."""
         units = cls.declared[name].units if unit else {"": 1.0}
-        if unit not in units:
-            raise VelanError(f"{owner} gives {name} in {unit!r}; use {', '.join(units)}")
-        return units[unit]
+        if (bare := split_unit(unit)[0]) not in units:
+            raise VelanError(f"{owner} gives {name} in {unit[:40]!r}; use {', '.join(list(units)[:5])}")
+        return units[bare]
 
     def _filled(self: Self) -> Self:
         """A single value fills its column."""
@@ -210,6 +280,10 @@ def _as_column(values: Any, column: Column | None) -> Any:
     if isinstance(column, Text) and values.dtype.kind in "iuf":
         return np.array([_as_word(cell) for cell in values.tolist()], str)
     return values
+
+
+def _with_unit(cell: str, unit: str) -> str:
+    return f"{cell} {unit}" if cell[-1:].isdigit() else cell
 
 
 def _as_word(cell: object) -> str:

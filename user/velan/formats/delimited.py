@@ -12,17 +12,13 @@ from velan.data.arrays import Array
 from velan.data.columns import Columns, is_text
 from velan.data.errors import VelanError
 from velan.data.findings import warn
-from velan.data.table import Number, Table, Text
+from velan.data.inputs import Stations
+from velan.data.table import Table
+from velan.formats.cells import FORMULA, LINES_BEFORE_HEADER, Row, heading_row, lacking, table_from
+from velan.formats.headerless import station_columns
+from velan.formats.numerals import NUMBER, angle_of
 
 DELIMITERS = (",", ";", "\t", "|", " ")
-MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-"}
-LINES_BEFORE_HEADER = 40
-NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.I)
-TOTAL = re.compile(r"(grand )?(total|sum|average|mean)s?:?", re.I)
-# A spreadsheet would run a cell that starts so; an apostrophe before it keeps it text.
-FORMULA = re.compile(r"'*[=+\-@\t\r]")
-
-Row = tuple[int, list[str]]
 
 
 def decode(content: bytes, name: str) -> str:
@@ -50,42 +46,7 @@ def parse_delimited(text: str, schema: type[Table], name: str) -> Columns:
     if '"' in text and (last := _split(text + "\n\x1a", delimiter))[-1][1] != ["\x1a"]:
         line = last[-2][0] + 1 if len(last) > 1 else 1
         raise VelanError(f"{name} has a quotation mark near line {line} that is never closed; close or remove it")
-    columns = [schema.column_for(heading) for heading in headings]
-    rows = [row for row in rows if row[1] != headings and not _is_comment(row[1], len(headings))]
-    numeric = schema.names_of(Number)
-    if rows and (units := _units_in(rows[0][1], columns, schema)):
-        columns = [(column, units.get(column, unit)) for column, unit in columns]
-        rows = rows[1:]
-    if schema.kind and _ends_in_total(rows):
-        warn("total-row", file=name, line=rows[-1][0])
-        rows = rows[:-1]
-    for line, cells in rows:
-        if any(cells[len(columns) :]) or (delimiter == " " and len(cells) < len(columns)):
-            raise VelanError(
-                f"{name}, line {line}, has {len(cells)} values under {len(columns)} columns; "
-                "look for a missing value or a stray separator"
-            )
-        cells += [""] * (len(columns) - len(cells))
-    comma = _has_decimal_commas(
-        [cells[index] for index, (column, _) in enumerate(columns) if column in numeric for _, cells in rows],
-        delimiter,
-        name,
-    )
-    table: Columns = {}
-    for index, (column, unit) in enumerate(columns):
-        if not column:
-            continue
-        if column in table:
-            raise VelanError(f"{name} has two columns that mean {column}; remove or rename one")
-        words = [(line, cells[index]) for line, cells in rows]
-        unforeseen = column not in schema.names_of((Number, Text))
-        if column in numeric or (unforeseen and all(_is_plain_number(word) for _, word in words)):
-            size = schema.size_of(column, unit, name)
-            values = [_number(word, comma, f"{name}, line {line}: {column}") for line, word in words]
-            table[column] = np.array(values, float) * size
-        else:
-            table[column] = np.array([_unguard(word) for _, word in words], str)
-    return table
+    return table_from(headings, rows, schema, name, delimiter)
 
 
 def _split(text: str, delimiter: str) -> list[Row]:
@@ -116,78 +77,36 @@ def _find_header(text: str, schema: type[Table], name: str) -> tuple[str, list[s
     splits = {}
     for delimiter in DELIMITERS:
         rows = splits[delimiter] = _split(text, delimiter)
-        for index, (_, cells) in enumerate(rows[:LINES_BEFORE_HEADER]):
-            headings = cells[1:] if cells[0] == "#" and delimiter == " " else cells
-            if schema.is_met_by([schema.column_for(heading)[0] for heading in headings]):
-                return delimiter, headings, rows[index + 1 :]
-    for delimiter in (";", " ", ","):
-        rows = [(line, cells if cells[-1] else cells[:-1]) for line, cells in splits[delimiter]]
-        start = next((i for i, (_, cells) in enumerate(rows) if all(map(NUMBER.fullmatch, cells))), None)
-        for layout in schema.headerless if start is not None else ():
-            # A row of words as wide as the numbers names other columns than ours: that is no title.
-            titles = [cells for _, cells in rows[:start]]
-            if len(rows[start or 0][1]) == len(layout) and all(len(cells) != len(layout) for cells in titles[-1:]):
-                return delimiter, list(layout), rows[start:]
-    raise VelanError(f"{name} lacks the columns {', '.join(schema.needs[0])}; name them in its first row")
+        bare = [
+            (line, cells[1:] if cells[0] == "#" and delimiter == " " else cells)
+            for line, cells in rows[:LINES_BEFORE_HEADER]
+        ]
+        if (index := heading_row(bare, schema)) is not None:
+            return delimiter, bare[index][1], rows[index + 1 :]
+    for delimiter in (";", " ", ",", "\t"):
+        if found := without_heading(splits[delimiter], schema, name):
+            return delimiter, *found
+    raise lacking(schema, name)
 
 
-def _units_in(cells: list[str], columns: list[tuple[str, str]], schema: type[Table]) -> dict[str, str]:
-    """By column, if this row is one of units under the header."""
-    numeric = schema.names_of(Number)
-    words = {column: cell.lower().strip("()[] ") for (column, _), cell in zip(columns, cells, strict=False)}
-    units = {column: word for column, word in words.items() if column in numeric and word not in MISSING}
-    is_known = any(word in schema.declared[column].units for column, word in units.items())
-    return units if is_known and not any(map(NUMBER.fullmatch, units.values())) else {}
+def without_heading(rows: list[Row], schema: type[Table], name: str) -> tuple[list[str], list[Row]] | None:
+    """The columns and rows of a table that has at most a title."""
+    rows = [(line, cells if cells[-1] else cells[:-1]) for line, cells in rows]
+    if schema is Stations:
+        start = next((i for i, (_, cells) in enumerate(rows) if sum(bool(angle_of(cell)) for cell in cells) > 1), 0)
+        body = [row for row in rows[start:] if not row[1][0].startswith("#")]
+        if _is_titled(rows, start) and (columns := station_columns([cells for _, cells in body], name)):
+            return columns, body
+    start = next((i for i, (_, cells) in enumerate(rows) if all(map(NUMBER.fullmatch, cells))), len(rows))
+    for layout in schema.headerless:
+        if _is_titled(rows, start) and len(rows[start][1]) == len(layout):
+            return list(layout), rows[start:]
+    return None
 
 
-def _ends_in_total(rows: list[Row]) -> bool:
-    if len(rows) < 3 or not TOTAL.fullmatch(label := rows[-1][1][0]):
-        return False
-    # A borehole or a line may have such a name in earnest, so the sums must bear it out.
-    for index, word in enumerate(rows[-1][1]):
-        words = [cells[index] for _, cells in rows[:-1] if index < len(cells) and NUMBER.fullmatch(cells[index])]
-        values = [float(each.replace(",", ".")) for each in words]
-        if NUMBER.fullmatch(word) and len(set(values)) > 1:
-            expected = sum(values) / (len(values) if re.match("av|me", label, re.I) else 1)
-            if math.isclose(float(word.replace(",", ".")), expected, rel_tol=1e-4):
-                return True
-    return False
-
-
-def _is_comment(cells: list[str], width: int) -> bool:
-    # A full row may start with "#" in earnest: a borehole called #3.
-    return cells[0].startswith("#") and (len(cells) != width or not any(map(NUMBER.fullmatch, cells[1:])))
-
-
-def _has_decimal_commas(words: list[str], delimiter: str, name: str) -> bool:
-    commas = [word for word in words if "," in word and NUMBER.fullmatch(word)]
-    if not commas:
-        return False
-    thousands = all(re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", word) for word in commas)
-    if any("." in word for word in words) or (thousands and delimiter != ";"):
-        raise VelanError(
-            f"{name}: the comma in {commas[0]} may mark decimals or thousands; "
-            "save the numbers with decimal points and no separators"
-        )
-    return True
-
-
-def _is_plain_number(word: str) -> bool:
-    return not word or ("," not in word and bool(NUMBER.fullmatch(word)))
-
-
-def _number(word: str, comma: bool, place: str) -> float:
-    if word.lower() in MISSING:
-        return math.nan
-    plain = word.replace("−", "-")
-    value = float(plain.replace(",", ".")) if NUMBER.fullmatch(plain) and (comma or "," not in plain) else math.inf
-    if not math.isfinite(value):
-        raise VelanError(f"{place} is {word[:40]!r}, which is not a plain number; correct it or leave it empty")
-    return value
-
-
-def _unguard(word: str) -> str:
-    return word[1:] if word.startswith("'") and FORMULA.match(word) else word
+def _is_titled(rows: list[Row], start: int) -> bool:
+    """A row of words as wide as the numbers names other columns than ours: that is no title."""
+    return start < len(rows) and (start == 0 or len(rows[start - 1][1]) != len(rows[start][1]))
 
 
 def format_csv(table: Columns) -> bytes:

@@ -11,11 +11,13 @@ import numpy as np
 
 from velan.data.columns import row_count
 from velan.data.errors import VelanError, require_choice
+from velan.data.findings import warn
 from velan.data.kinds import KINDS
 from velan.data.limits import MOST_TABLE_BYTES
 from velan.data.table import Table, TableLike
 from velan.formats import pickfiles, rsf
 from velan.formats.delimited import decode, format_csv, parse_delimited
+from velan.formats.documents import parse_document
 from velan.formats.files import FileName, is_regular, path_of, replacing
 from velan.formats.rsfheader import END_OF_HEADER, parse_words
 from velan.formats.rsftable import decode_table, encode_table
@@ -31,7 +33,7 @@ def read_table(path: FileName, kind: type[Kind]) -> Kind: ...
 @overload
 def read_table(path: FileName, kind: str | None = None) -> Table: ...
 def read_table(path: FileName, kind: type[Table] | str | None = None) -> Table:
-    """Read a table: CSV or other delimited text, an RSF table, .sgt or .vs. The format is recognised by content.
+    """Read a table: delimited text, a workbook, a GIS file, RSF or a file of picks. It is recognised by content.
 
     Parameters
     ----------
@@ -60,7 +62,9 @@ def read_table_stream(stream: IO[bytes], name: str, kind: type[Table] | str | No
         require_choice("kind", kind, list(KINDS))
     schema = kind if isinstance(kind, type) else KINDS[kind] if kind else Table
     content = _read_within_limit(stream, name)
-    if _is_rsf(content):
+    if (document := parse_document(content, name, schema, path_of(stream))) is not None:
+        table = document
+    elif _is_rsf(content):
         if is_regular(stream):  # the reader looks for the data beside the real file
             stream.seek(0)
         with ExitStack() as files:
@@ -71,6 +75,10 @@ def read_table_stream(stream: IO[bytes], name: str, kind: type[Table] | str | No
         table = pickfiles.parse(text, name, schema, path_of(stream)) or parse_delimited(text, schema, name)
     if not schema.is_met_by(list(table)):
         raise VelanError(f"{name} is not a {schema.kind} table; that needs {', '.join(schema.needs[0])}")
+    if schema.needs_rows and not row_count(table):
+        raise VelanError(f"{name} has no rows; fill it in under its heading, or leave it out")
+    if schema.kind == "boreholes" and not row_count(table):
+        warn("table-empty", file=name)
     return schema.of(table)
 
 

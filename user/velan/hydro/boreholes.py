@@ -14,7 +14,7 @@ from velan.data.inputs import Boreholes
 from velan.data.outputs import WaterTable
 from velan.hydro.settings import VerdictSettings
 from velan.hydro.station import Station
-from velan.survey.crs import stated_points, to_crs
+from velan.survey.crs import ground_metres, stated_points, to_crs
 from velan.survey.plan import to_metres
 
 if TYPE_CHECKING:
@@ -34,42 +34,66 @@ def weigh_boreholes(
         return
     boreholes = _last_readings(boreholes)
     gaps = _gaps(places, boreholes, crs)
-    depths, names = numbers(boreholes, "depth"), texts(boreholes, "name")
+    names, is_dry = texts(boreholes, "name"), numbers(boreholes, "dry") == 1
     if gaps is None or not len(names):
         return
-    if np.any(blank := np.isnan(depths) | np.isnan(gaps).all(axis=0)):
-        warn("boreholes-incomplete", names=list(names[blank]))
+    # Of a dry well, the depth and the level are those of its foot.
+    depths = np.where(is_dry, numbers(boreholes, "hole_depth"), numbers(boreholes, "depth"))
+    levels = numbers(boreholes, "elevation") - depths
+    levels = np.where(np.isnan(levels), numbers(boreholes, "water_elevation"), levels)
+    ground = places.elevation[np.argmin(np.nan_to_num(gaps, nan=np.inf), axis=0)]
+    depths = np.where(np.isnan(depths), (ground - levels).round(2), depths)
+    blank = np.isnan(depths) | np.isnan(gaps).all(axis=0)
+    if np.any(footless := is_dry & np.isnan(depths)):
+        warn("dry-without-depth", names=list(names[footless]))
+    if np.any(blank & ~footless):
+        warn("boreholes-incomplete", names=list(names[blank & ~footless]))
     if ELSEWHERE < (least := np.nan_to_num(gaps, nan=np.inf).min()) < np.inf:
         warn("boreholes-elsewhere", gap=least)
     gaps = np.where(gaps <= settings.reach_of(depths), gaps, np.inf)
     if np.any(far := np.isinf(gaps).all(axis=0) & ~blank):
         note("boreholes-out-of-reach", names=list(names[far]))
 
-    levels = numbers(boreholes, "elevation") - depths
+    said, deciding = {}, gaps.copy()
     for hole in np.flatnonzero(np.isfinite(gaps).any(axis=0)):
         nearest = int(np.argmin(gaps[:, hole]))
         # Levels are compared where both are known, since the ground differs more than the water does.
         expected = np.nan_to_num(places.elevation[nearest] - levels[hole], nan=depths[hole])
         details = {"name": names[hole], "gap": gaps[nearest, hole], "depth": depths[hole]}
-        evidence = _compared(stations[nearest], expected, details, settings)
-        (note if evidence.stance is Stance.FOR else warn)(evidence.code, stations[nearest].distance, **evidence.details)
+        evidence = said[hole] = _compared(stations[nearest], expected, details, bool(is_dry[hole]), settings)
+        is_idle = is_dry[hole] and evidence.stance is Stance.SILENT
+        report = note if evidence.stance is Stance.FOR or is_idle else warn
+        report(evidence.code, stations[nearest].distance, **evidence.details)
+        if is_idle:  # it must not silence a farther well that reaches the water
+            deciding[:, hole] = np.inf
+    for hole, evidence in said.items():
         for row in np.flatnonzero(np.isfinite(gaps[:, hole])):
             # Of two at one place, both decide.
-            decides = np.isfinite(stations[row].depth) and gaps[row, hole] == gaps[row].min()
+            decides = np.isfinite(stations[row].depth) and gaps[row, hole] == deciding[row].min()
             stations[row].evidence.append(evidence if decides else replace(evidence, stance=Stance.SILENT))
 
 
-def _compared(station: Station, expected: float, details: dict[str, Any], settings: VerdictSettings) -> Evidence:
+def _compared(
+    station: Station, expected: float, details: dict[str, Any], is_dry: bool, settings: VerdictSettings
+) -> Evidence:
     depth, error = station.depth, station.depth_error
     # Where two seismic depths differ, the error is wide enough for both. That must not make agreement any easier.
     seismic = [each for each in station.evidence if each.source != "borehole"]
     if any(each.stance is Stance.AGAINST and each.objection is Objection.DEPTH for each in seismic):
         depth, error = next((each.value, each.error) for each in seismic if each.stance is Stance.FOR)
     miss, limit = depth - expected, 2 * np.hypot(np.nan_to_num(error), settings.level_error)
-    if np.isnan(miss):
+    # The slope makes it harder to refute a station, and no easier to confirm one.
+    widest = np.hypot(limit, 2 * settings.water_slope * details["gap"])
+    if is_dry and -miss > widest:
+        stance, code, details = Stance.AGAINST, "borehole-dry", details | {"miss": -miss}
+    elif is_dry:
+        stance, code = Stance.SILENT, "borehole-dry-above"
+    elif np.isnan(miss):
         stance, code = Stance.SILENT, "borehole-unseen"
-    elif abs(miss) > limit:
+    elif abs(miss) > widest:
         stance, code, details = Stance.AGAINST, "borehole-differs", details | {"miss": miss}
+    elif abs(miss) > limit:
+        stance, code, details = Stance.SILENT, "borehole-aside", details | {"miss": miss}
     elif station.depth_error > settings.vague * depth or abs(station.depth - expected) > limit:
         stance, code, details = Stance.SILENT, "borehole-undecided", details | {"miss": miss}
     else:
@@ -91,12 +115,13 @@ def _other_water_levels(boreholes: Boreholes) -> list[str]:
 
 
 def _last_readings(boreholes: Boreholes) -> Boreholes:
-    """Of several readings in one borehole, the last that has a depth: by date if all are as 2024-03-15, else by row."""
+    """Of several readings in one borehole, the last that was made: by date if all are as 2024-03-15, else by row."""
     names, depths = np.asarray(boreholes["name"], str), numbers(boreholes, "depth")
+    is_read = np.isfinite(np.fmin(depths, numbers(boreholes, "water_elevation"))) | (numbers(boreholes, "dry") == 1)
     places = [(name, *point) for name, point in zip(names, np.nan_to_num(stated_points(boreholes)[0]), strict=True)]
     dates = np.asarray(boreholes.get("date", np.full(len(names), "")), str)
     is_dated = all(re.match(r"\d{4}-\d\d-\d\d", date) for date in dates)
-    last = {places[row]: row for row in np.lexsort((dates if is_dated else np.arange(len(names)), np.isfinite(depths)))}
+    last = {places[row]: row for row in np.lexsort((dates if is_dated else np.arange(len(names)), is_read))}
     if len(last) < len(names):
         repeated = dict.fromkeys(np.delete(names, list(last.values())))
         warn("boreholes-repeated", names=list(repeated), is_dated=is_dated)
@@ -115,7 +140,8 @@ def _gaps(table: WaterTable, boreholes: Boreholes, crs: "CRS | None") -> Array |
         return None
     if geographic and holes_geographic:
         stations, holes = to_metres(stations, stations[0]), to_metres(holes, stations[0])
-    elif crs and crs.is_projected:
-        unit = crs.axis_info[0].unit_conversion_factor
-        stations, holes = stations * unit, to_crs(holes, holes_geographic, crs, "boreholes") * unit
+    else:
+        holes = to_crs(holes, holes_geographic, crs, "boreholes") if crs and crs.is_projected else holes
+        metres = ground_metres(np.vstack([stations, holes]), crs)
+        stations, holes = metres[: len(stations)], metres[len(stations) :]
     return np.linalg.norm(stations[:, None] - holes, axis=2)

@@ -27,6 +27,12 @@ class VerdictSettings(BoreholeSettings):
     vague: float = setting(
         0.2, "", "A borehole's agreement within an error of over this share of the depth proves nothing."
     )
+    water_slope: float = setting(
+        0.02,
+        "m/m",
+        "The usual slope of a water table (1σ), by which a well off the line may differ before it refutes a station. "
+        "Plains have a tenth of it, and hillsides more.",
+    )
     same_depth: float = setting(0.15, "", "Two depths within 2σ, or this share of each other, are one boundary.")
     velocity_margin: float = setting(
         0.1,

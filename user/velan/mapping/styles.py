@@ -79,7 +79,7 @@ def plain_styles() -> dict[str, str]:
         "boreholes": _style(
             "marker",
             [("borehole", "", _marker("triangle", BLUE, 4.5, "#ffffff", 0.4))],
-            "concat(name, ': ' || depth || ' m')",
+            "concat(name, ': ' || depth || ' m', if(dry = 1, concat(': dry', ' to ' || hole_depth || ' m'), ''))",
             BLUE,
             priority=10,
         ),

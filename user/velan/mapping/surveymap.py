@@ -53,7 +53,10 @@ COLUMNS = {
         "porosity method interpretation evidence status seismic_depth seismic_depth_error seismic_method "
         "rule evidence_for evidence_against boundary_probability hidden_depth hidden_thickness withheld"
     ),
-    "boreholes": "name easting northing depth elevation date line distance gap seismic_depth residual residual_error",
+    "boreholes": (
+        "name easting northing depth elevation date line distance gap seismic_depth residual residual_error "
+        "hole_depth dry water_elevation"
+    ),
     "contours": "water_elevation level_error",
     "flow": "bearing bearing_error gradient",
     "ties": "line other_line distance other_distance depth other_depth mistie mistie_error",
@@ -146,7 +149,7 @@ def surveymap(
         lines, system = map_lines(table, parse_crs(crs))
         picks = Picks(of_lines(picks, lines, "picks"))
         layers = _drawn_layers(table, of_lines(refractors, lines, "refractor"), picks, lines)
-        layers |= _site_layers(table, lines, Boreholes(boreholes), system, constants)
+        layers |= _site_layers(table, lines, Boreholes.of(boreholes), system, constants)
     styles = plain_styles() | {"water_table": _water_style(table, lines)}
     layers = {
         name: each._replace(table=_columns(name, each.table), style=styles[name]) for name, each in layers.items()
@@ -215,6 +218,7 @@ def _site_layers(
     profiles = profiles_of(watertable, lines, scale)
     ties, crossings = find_ties(profiles)
     levels = numbers(boreholes, "elevation") - numbers(boreholes, "depth")
+    levels = np.where(np.isnan(levels), numbers(boreholes, "water_elevation"), levels)
     drawn = zip(
         ("contours", "flow"),
         contours_and_flow(widened(profiles, ties), np.c_[holes * scale, levels], settings),

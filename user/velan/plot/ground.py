@@ -89,8 +89,11 @@ def _mark_boreholes(panel: Axes, boreholes: Boreholes, stations: Array) -> None:
     near = np.all(np.abs(points - (low + high) / 2) < 1.5 * (high - low).max(), axis=1)
     if near.any():
         panel.plot(*points[near].T, "D", color=WATER, markersize=6, markeredgecolor="white", zorder=4, label="borehole")
-    for point, name, depth in zip(
-        points[near], boreholes["name"][near], numbers(boreholes, "depth")[near], strict=True
+    depths, feet, dry = (numbers(boreholes, name)[near] for name in ("depth", "hole_depth", "dry"))
+    for point, name, depth, foot, is_dry in zip(
+        points[near], boreholes["name"][near], depths, feet, dry == 1, strict=True
     ):
         text = f"{name}: {depth:g} m" if np.isfinite(depth) else name
+        if is_dry:
+            text = f"{name}: dry" + f" to {foot:g} m" * bool(np.isfinite(foot))
         panel.annotate(text, point, (6, -9), textcoords="offset points", size="small", color=WATER)

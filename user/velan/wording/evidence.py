@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from velan.wording.tables import dry_well
 from velan.wording.verdict import borehole
 
 # A boundary less probable than this has its chance stated.
@@ -102,6 +103,9 @@ SAYINGS: dict[str, Callable[..., str]] = {
     "borehole-agrees": lambda **hole: f"{borehole(**hole)}, which agrees",
     "borehole-differs": lambda **hole: borehole(**hole),
     "borehole-undecided": lambda **hole: borehole(**hole),
+    "borehole-aside": lambda **hole: f"{borehole(**hole)}, as a sloping water table may be",
+    "borehole-dry": lambda **hole: dry_well(**hole),
+    "borehole-dry-above": lambda **hole: f"{dry_well(**hole)}, which says nothing of deeper water",
     "borehole-unseen": lambda **hole: f"{borehole(**hole)}, where the survey shows none",
     # What is left open
     "velocity-alone": lambda: "rock or clay could give the same travel times",
