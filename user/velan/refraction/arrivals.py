@@ -11,9 +11,10 @@ from velan.data.errors import VelanError
 from velan.data.inputs import Picks
 from velan.data.survey import offsets_of, shots_of
 from velan.physics.speeds import FASTEST_ROCK, SLOWEST_SOIL
+from velan.refraction.typos import mistyped_rows
 from velan.survey.stations import Line
 
-USED = "used"
+USED, MISTYPED = "used", "far from the rest"
 MOST_LAYERS = 4
 FEWEST_PICKS = 5
 MOST_BINS = 36
@@ -88,6 +89,7 @@ def screen(picks: Picks, line: Line) -> tuple[Arrivals, Array]:
         "on the source": offsets < 1e-3,
         "not after the shot": times <= 0,
         "repeated row": is_repeat,
+        MISTYPED: mistyped_rows(picks),
     }
     status = np.select(list(reasons.values()), list(reasons), USED).astype(object)
     rows = np.flatnonzero(status == USED)

@@ -5,13 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from velan.data.arrays import Array
-from velan.data.columns import numbers, row_count
+from velan.data.columns import numbers, require_columns, row_count, select_rows
 from velan.data.errors import VelanError
 from velan.data.findings import note, warn
 from velan.data.inputs import Picks, Stations
 from velan.data.outputs import Refractors
 from velan.data.results import brief
-from velan.refraction.arrivals import STEEP, USED, Arrivals
+from velan.refraction.arrivals import MISTYPED, STEEP, USED, Arrivals
+from velan.refraction.typos import mistyped_heights, mistyped_rows
 from velan.survey.stations import Line, line_from
 
 
@@ -47,10 +48,15 @@ def places_of(arrivals: Arrivals, geometry: Stations | None, spacing: float) -> 
 def ground_of(picks: Picks, stations: Stations | None) -> Line:
     if not row_count(picks) or "receiver_distance" not in picks:
         raise VelanError("the picks table is empty or lacks receiver_distance; give first breaks")
+    require_columns(picks, "picks", "source_distance", "receiver_distance", "time")
+    is_sound = ~mistyped_rows(picks)
     if stations is not None and (line := line_from(stations)).is_levelled:
-        line.warn_of_reach(numbers(picks, "receiver_distance"))
+        line.warn_of_reach(numbers(picks, "receiver_distance")[is_sound])
         return line
-    return line_from(picks)
+    is_odd = is_sound & (mistyped_heights(picks, "source") | mistyped_heights(picks, "receiver"))
+    if is_odd.any():
+        warn("pick-elevations-mistyped", rows=np.flatnonzero(is_odd) + 1)
+    return line_from(select_rows(picks, is_sound & ~is_odd))
 
 
 def modelled_picks(picks: Picks, status: Array, arrivals: Arrivals, residuals: Array, layers: Array | None) -> Picks:
@@ -58,11 +64,14 @@ def modelled_picks(picks: Picks, status: Array, arrivals: Arrivals, residuals: A
     misfit = np.sqrt(np.mean(residuals[status[arrivals.rows] == USED] ** 2))
     note("picks-fitted", used=np.sum(status == USED), picks=len(status), misfit=misfit)
     sources, receivers = numbers(picks, "source_distance"), numbers(picks, "receiver_distance")
-    for reason in sorted(set(status) - {USED}):
+    for reason in sorted(set(status) - {USED, MISTYPED}):
         paths = [(sources[row], receivers[row]) for row in np.flatnonzero(status == reason)]
         note("picks-dropped", status=reason, paths=paths)
     if np.any(lost := status == "no position"):
         warn("picks-unplaced", rows=np.flatnonzero(lost) + 1)
+    if len(rows := np.flatnonzero(status == MISTYPED)):
+        typed = np.column_stack([sources, receivers, numbers(picks, "time")])[rows]
+        warn("picks-mistyped", rows=rows + 1, picks=typed.tolist())
     table = picks.copy()
     for name, values in (
         ("layer", layers),
