@@ -16,6 +16,7 @@ from velan.data.outputs import Findings, Refractors, WaterTable
 from velan.data.table import TableLike
 from velan.formats.files import FileName, replacing
 from velan.formats.logs import Entry
+from velan.report.figures import whole_figure
 from velan.report.findings import entries_of, ranked
 from velan.report.summary import summarise
 from velan.survey.crs import parse_crs, stated_points
@@ -127,7 +128,8 @@ def velanreport(
     with tempfile.TemporaryDirectory() as folder:
         pictures = []
         for number, (name, file) in enumerate((figures or {}).items()):
-            copy = shutil.copyfile(file, Path(folder, f"{number}{Path(file).suffix}"))
+            copy = Path(folder, f"{number}{Path(file).suffix}")
+            copy.write_bytes(whole_figure(file))
             pictures.append(
                 {"file": copy.name, "caption": CAPTIONS.get(name, name), "leads": name in ("section", "map")}
             )
