@@ -47,7 +47,7 @@ def surveys() -> dict[Path, list[QgsVectorLayer]]:
     found: dict[Path, list[QgsVectorLayer]] = {}
     for layer in QgsProject.instance().mapLayers().values():
         if layer.customProperty(ROLE):
-            found.setdefault(Path(layer.source().rpartition("|layername=")[0]), []).append(layer)
+            found.setdefault(_path_in(layer.source()), []).append(layer)
     return found
 
 
@@ -114,7 +114,17 @@ def _table(role: str) -> str:
 
 
 def _source(survey: Survey, role: str) -> str:
-    return f"{survey.path}|layername={_table(role)}" + (f"|subset=kind = '{KINDS[role]}'" if role in KINDS else "")
+    file = str(survey.path)
+    # QGIS has GDAL open a name that ends in .gpkg as an address, in which %41 means A. A quoted name is taken as it is.
+    if re.search("%[0-9a-fA-F]{2}", file):
+        file = 'GPKG:"' + re.sub(r'(["\\])', r"\\\1", survey.path.as_posix()) + '"'
+    return f"{file}|layername={_table(role)}" + (f"|subset=kind = '{KINDS[role]}'" if role in KINDS else "")
+
+
+def _path_in(source: str) -> Path:
+    file = source.rpartition("|layername=")[0]
+    quoted = re.fullmatch('GPKG:"(.*)"', file)
+    return Path(re.sub(r"\\(.)", r"\1", quoted[1]) if quoted else file)
 
 
 def _load(survey: Survey, role: str) -> QgsVectorLayer:

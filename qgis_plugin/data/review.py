@@ -63,7 +63,7 @@ class Review:
     def read(self) -> None:
         self.stamp = stamp_of(self.path)
         try:
-            decisions, self.fault = [each for each in _parsed(self._sheet(), self.path) if each], ""
+            decisions, self.fault = [each for each in self._decisions_in(self._sheet()) if each], ""
         except Problem as problem:
             decisions, self.fault = self._built, str(problem)
         self._hold(decisions)
@@ -72,7 +72,7 @@ class Review:
         """The file is read again first, so that what someone else has written there meanwhile is kept."""
         sheet = self._sheet()
         unwanted, kept = Counter(removed), []
-        for row, decision in reversed(list(zip(sheet.rows, _parsed(sheet, self.path)))):
+        for row, decision in reversed(list(zip(sheet.rows, self._decisions_in(sheet)))):
             if decision and unwanted[decision] > 0:
                 unwanted[decision] -= 1
             else:
@@ -130,6 +130,15 @@ class Review:
         self._by_line: dict[str, list[Decision]] = {}
         for decision in (*(each._replace(status="", note="") for each in self._built), *decisions):
             self._by_line.setdefault(decision.line, []).append(decision)
+
+    def _decisions_in(self, sheet: Sheet) -> list[Decision | None]:
+        """As in velan, a name means the line that differs from it only in case, if there is just one."""
+        alike = Counter(name.casefold() for name in self.survey.paths)
+        lines = {name.casefold(): name for name in self.survey.paths if alike[name.casefold()] == 1}
+        return [
+            each and each._replace(line=lines.get(each.line.casefold(), each.line))
+            for each in _parsed(sheet, self.path)
+        ]
 
     def _sheet(self) -> Sheet:
         if not self.path.exists() or (self.path.is_file() and not self.path.stat().st_size):

@@ -98,7 +98,7 @@ def test_rock_must_be_surely_too_fast(error, verdict):
     assert set(velan.watertable(layers)["interpretation"]) == {verdict}
 
 
-@pytest.mark.parametrize("slip", ["NORTH", ""])
+@pytest.mark.parametrize("slip", ["North.", ""])
 def test_a_slip_in_one_reviews_line_is_warned_of(slip):
     review = table(line=["north", slip], distance=[0, 0], status=["rejected"] * 2)
     with pytest.warns(velan.VelanWarning, match="not applied"):

@@ -32,7 +32,7 @@ from qgis.PyQt.QtTest import QTest
 
 EAST, NORTH = 463000, 367500
 SHIFT, LEFT, PLAIN = Qt.KeyboardModifier.ShiftModifier, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
-AWKWARD, AWKWARD_FILE = '=<b>a</b> "q", \'s [% 1+1 %]', "awkward/<i>é #1.gpkg"
+AWKWARD, AWKWARD_FILE = '=<b>a</b> "q", \'s [% 1+1 %]', "awkward/<i>é #1 %41.gpkg"
 
 
 class Feedback(QgsProcessingFeedback):
@@ -357,6 +357,31 @@ def check_names_and_notes_stay_text(user):
     assert layout.itemById("title").currentText() == f"Water table: {AWKWARD}"
     user.open("<u>.gpkg")
     assert html.escape("<u>") in user.said()
+
+
+def check_names_with_a_percent_sign_outlive_the_project(user):
+    assert user.open(AWKWARD_FILE), user.said()
+    project = QgsProject.instance()
+    assert project.write(str(Path("awkward/project.qgs").resolve()))
+    project.clear()
+    assert project.read(str(Path("awkward/project.qgs").resolve()))
+    user.wait(lambda: user.state.line)
+    assert user.state.line.name == AWKWARD
+    assert all(layer.isValid() and layer.featureCount() for layer in project.mapLayers().values())
+
+
+def check_names_of_lines_may_be_in_any_case(user):
+    Path("site/review.csv").write_text("line,distance,status\nNORTH,8,rejected\n")
+    user.open("site/site.gpkg")
+    review = user.state.review
+    assert (user.drawn("north", 8)[0], review.warnings()) == (["rejected"], [])
+    review.change([], review.decisions)
+    assert not rows("site/review.csv")
+    review.survey.paths["North"] = review.survey.paths["north"]
+    Path("site/review.csv").write_text("line,distance,status\nNORTH,8,rejected\nNorth,8,rejected\nnorth,8,accepted\n")
+    review.read()
+    del review.survey.paths["North"]
+    assert [each.line for each in review.decisions] == ["NORTH", "North", "north"]
 
 
 def check_distances_stay_on_the_ground(user):

@@ -40,7 +40,7 @@ def make_surveys(folder):
     velan.write_table(folder / "awkward/refractor.csv", layers)
     velan.write_table(folder / "awkward/water.csv", water)
     hole = wells([AWKWARD], [100], [40], [0])
-    velan.surveymap(folder / "awkward/<i>é #1.gpkg", water, refractors=layers, boreholes=hole, crs="EPSG:27700")
+    velan.surveymap(folder / "awkward/<i>é #1 %41.gpkg", water, refractors=layers, boreholes=hole, crs="EPSG:27700")
     for name, version in (("old", 1), ("second", 2)):
         (folder / name).mkdir()
         released = ROOT / f"tests/released/format{version}.gpkg.gz"

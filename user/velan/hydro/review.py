@@ -32,6 +32,7 @@ def apply_review(table: WaterTable, review: Review) -> Review:
             f"row {np.argmax(bad) + 1} of the review says {str(review['status'][bad][0])!r}; "
             "use accepted, rejected, or edited with a depth, which is positive"
         )
+    review["line"] = _as_spelt(review["line"], set(map(str, table["line"])))
     decisions = _matched(table, review)
     if decisions:
         _decide(table, np.array(list(decisions)), select_rows(review, np.array(list(decisions.values()))))
@@ -47,6 +48,18 @@ def water_levels(table: WaterTable) -> Array:
 
 def _without_review(evidence: str) -> str:
     return REMARK.sub("", evidence)
+
+
+def _as_spelt(names: Array, lines: set[str]) -> Array:
+    """A name that is no line's means the one line that differs from it only in case. The plugin does the same."""
+    meant = {}
+    for name in sorted(set(map(str, names)) - lines):
+        alike = [line for line in lines if line.casefold() == name.casefold()]
+        if len(alike) == 1:
+            meant[name] = alike[0]
+    if meant:
+        note("review-line-respelt", names=list(meant.items()))
+    return np.array([meant.get(name, name) for name in names], str)
 
 
 def _matched(table: WaterTable, review: Review) -> dict[int, int]:
