@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo book test lint accuracy benchmark network reference clean
+.PHONY: demo book test oldest lint accuracy benchmark network reference clean
 
 demo: .venv/installed
 	@mkdir -p demo
@@ -14,6 +14,12 @@ book: .venv/installed
 
 test: .venv/test-tools
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadgroup
+
+# The tests again, with the lowest version of each dependency that pyproject.toml allows.
+OLDEST_PYTHON ?= python3.10
+OLDEST ?= build/oldest
+oldest: $(OLDEST)/installed
+	OPENBLAS_NUM_THREADS=1 $(OLDEST)/bin/pytest -n auto --dist loadgroup $(TESTS)
 
 lint: .venv/test-tools
 	$(BIN)/ruff check .
@@ -52,7 +58,7 @@ reference: .venv/installed
 	$(BIN)/python docs/generate.py
 
 clean:
-	rm -rf .venv demo
+	rm -rf .venv demo build/oldest
 
 .venv/installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 10))' || \
@@ -65,4 +71,11 @@ clean:
 
 .venv/test-tools: .venv/installed
 	$(BIN)/python -m pip install --quiet --editable '.[test]'
+	@touch $@
+
+$(OLDEST)/installed: pyproject.toml
+	@$(OLDEST_PYTHON) -m venv --clear $(OLDEST) || \
+		{ echo "this needs Python 3.10; name it with: make oldest OLDEST_PYTHON=/path/to/python3.10"; exit 1; }
+	sed -n '/^dependencies = /,/^]/s/^ *"\([^"]*\)>=\([^",]*\).*/\1==\2/p' pyproject.toml > $(OLDEST)/lowest.txt
+	$(OLDEST)/bin/python -m pip install --quiet --constraint $(OLDEST)/lowest.txt --editable '.[test]'
 	@touch $@
