@@ -71,6 +71,10 @@ def test_what_is_ambiguous_is_refused(read, text, cause):
         read(text)
 
 
+def test_a_ruled_row_is_no_station(read):
+    assert list(read("```\nname,distance,z\n,-,-\na,0,1\n=====\n```").station) == ["a"]
+
+
 def test_id_beside_name(read):
     stations = read("ID,Name,distance,z\n007,a,0,1")
     assert (stations.station[0], stations["id"][0]) == ("a", "007")

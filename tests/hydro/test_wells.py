@@ -124,3 +124,13 @@ def test_dry_wells_reach_the_map(tmp_path):
         np.testing.assert_equal(found, [[NAN, 8, NAN], [4, NAN, NAN], [1, 0, 1]])
     figure = velan.velanplot("map", table, boreholes=holes)
     assert {"W0: dry to 4 m", "W1: 8 m", "W2: dry"} <= {each.get_text() for each in figure.axes[0].texts}
+
+
+def test_wells_in_degrees_are_drawn_on_a_projected_map():
+    to_degrees = Transformer.from_crs(27700, 4326, always_xy=True).transform
+    east, north = to_degrees([463000, 463060, 463040], [367500, 367580, 367510])
+    stations = {"distance": [0, 100], "longitude": east[:2], "latitude": north[:2]}
+    holes = {"name": ["W", "lost"], "longitude": [east[2], NAN], "latitude": [north[2], NAN], "depth": [8, 8]}
+    table = velan.watertable(refractor_table(), stations=stations, crs="EPSG:27700")
+    (label,) = (each for each in velan.velanplot("map", table, boreholes=holes).axes[0].texts if "W" in each.get_text())
+    assert label.xy == pytest.approx((463040, 367510), abs=0.05)

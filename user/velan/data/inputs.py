@@ -162,7 +162,7 @@ class Boreholes(Surveyed):
     water_elevation = Level(
         "of the water; it stays only where the ground's is not given",
         "m",
-        "water_level_elevation water_table_elevation groundwater_elevation gw_elevation swl_elevation water_elev head",
+        "water_level_elevation water_table_elevation groundwater_elevation gw_elevation swl_elevation water_elev",
     )
 
     @classmethod

@@ -17,7 +17,8 @@ DRY = r"(?:(?:well|hole|borehole) )?(?:is |was |found )?dry(?: well| hole| boreh
 UNREAD = r"nan|nil|nm|nr|not (?:measured|recorded)|unknown|\?|flowing|artesian"
 # A cell of a column of levels: "2.5", "8 ft", "dry", "dry at 30 m", ">30", or several strikes as "12, 18".
 READING = re.compile(
-    rf"(?:{UNREAD}|(?P<dry>{DRY}|not encountered|not struck|>)?\s*(?:at |to |@)?\s*(?P<value>[-+]?(?:\d+[.,]?\d*|\.\d+)(?:e[-+]?\d\d?)?)?"
+    rf"(?:{UNREAD}|(?P<dry>{DRY}|not encountered|not struck|>)?\s*(?:at |to |@)?\s*"
+    r"(?P<value>[-+]?(?:\d+[.,]?\d*|\.\d+)(?:e[-+]?\d\d?)?)?"
     r"(?P<more>(?:(?:, |\s*[;&]\s*| and )\d+(?:\.\d+)?)*))\s*(?P<unit>[a-z][a-z. ]*)?",
     re.I,
 )

@@ -18,6 +18,7 @@ LINES_BEFORE_HEADER = 40
 TOTAL = re.compile(r"(grand )?(total|sum|average|mean)s?:?", re.I)
 # A spreadsheet would run a cell that starts so; an apostrophe before it keeps it text.
 FORMULA = re.compile(r"'*[=+\-@\t\r]")
+RULED = re.compile(r"[-=_`:]+")  # a row that is only a rule or a fence
 # As in "Longitude (°W)".
 COMPASS = re.compile(r"(?:°|º|deg|degrees)?_?(n|s|e|w|north|south|east|west)")
 
@@ -49,6 +50,8 @@ def table_from(headings: list[str], rows: list[Row], schema: type[Table], name: 
     """`delimiter` is that of a text file."""
     columns, word_for_row = schema.columns_for(headings), "line" if delimiter else "row"
     rows = [row for row in rows if row[1] != headings and not _is_comment(row[1], len(headings))]
+    if schema.kind:
+        rows = [row for row in rows if not RULED.fullmatch("".join(row[1]))]
     if rows and (units := _units_in(rows[0][1], columns, schema)):
         columns = [schema.column_for(f"{each[0]} ({units[each[0]]})") if each[0] in units else each for each in columns]
         rows = rows[1:]

@@ -151,8 +151,8 @@ def _placed(points: Array, crs: str | None, name: str) -> tuple[list[str], Array
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of grids that are not installed
             there, back = (
-                Transformer.from_crs(*pair, always_xy=True, allow_ballpark=False)
-                for pair in ((system.to_2d(), 4326), (4326, system.to_2d()))
+                Transformer.from_crs(start, end, always_xy=True, allow_ballpark=False)
+                for start, end in ((system.to_2d(), 4326), (4326, system.to_2d()))
             )
         degrees[known] = np.transpose(there.transform(*points[known].T.tolist()))
         # Datum shifts are not exactly reversible, so aim at the point that the way back gives.

@@ -75,7 +75,6 @@ def _layers(parts: Mapping[str, bytes]) -> list[Layer]:
             features = []
             for row, shape in enumerate([None] * count if shapes is None else shapely.from_wkb(shapes)):
                 attributes = {key: values[row] for key, values in zip(meta["fields"], fields, strict=True)}
-                is_blank = shape is None or shape.is_empty
-                features += features_of(None if is_blank else shape.__geo_interface__, attributes)
+                features += features_of(shape.__geo_interface__ if shape else None, attributes)
             layers.append(Layer(title, features, meta["crs"]))
     return layers

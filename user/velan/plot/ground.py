@@ -7,6 +7,7 @@ from matplotlib.ticker import MaxNLocator
 
 from velan.data.arrays import Array
 from velan.data.columns import numbers, row_count
+from velan.data.findings import note
 from velan.data.inputs import Boreholes
 from velan.data.outputs import WaterTable
 from velan.hydro.overview import is_water_like
@@ -14,6 +15,7 @@ from velan.mapping.styles import DEPTH_COLOURS, depth_classes
 from velan.plot.canvas import Canvas
 from velan.plot.style import GREY, PICK, ROCK, WATER
 from velan.survey.crs import stated_points
+from velan.survey.plan import to_metres
 
 
 def plot_map(canvas: Canvas, table: WaterTable, boreholes: Boreholes | None) -> None:
@@ -66,7 +68,7 @@ def plot_map(canvas: Canvas, table: WaterTable, boreholes: Boreholes | None) -> 
                 label=label,
             )
     if boreholes is not None and is_mapped:
-        _mark_boreholes(panel, boreholes, points)
+        _mark_boreholes(panel, boreholes, _on_map(boreholes, table), points)
     reach = 0.1 * np.ptp(points[np.isfinite(points).all(axis=1)], axis=0).max()
     panel.update_datalim([np.nanmin(points, axis=0) - reach, np.nanmax(points, axis=0) + reach])
     panel.autoscale_view()
@@ -82,9 +84,25 @@ def plot_map(canvas: Canvas, table: WaterTable, boreholes: Boreholes | None) -> 
     canvas.legend()
 
 
-def _mark_boreholes(panel: Axes, boreholes: Boreholes, stations: Array) -> None:
+def _on_map(boreholes: Boreholes, table: WaterTable) -> Array:
+    """Wells in degrees, as GIS files give them, are put on a projected map by stations that have both."""
+    (points, geographic), (stations, is_in_degrees) = stated_points(boreholes), stated_points(table)
+    if not geographic or is_in_degrees:
+        return points
+    degrees = np.column_stack([numbers(table, "longitude"), numbers(table, "latitude")])
+    both = np.isfinite(degrees + stations).all(axis=1)
+    if len(np.unique(degrees[both], axis=0)) < 2:
+        note("boreholes-not-drawn")
+        return np.full(points.shape, np.nan)
+    # Over a site, a map is the ground turned and scaled: one complex factor.
+    ground, wells = (to_metres(each, degrees[both][0]) @ [1, 1j] for each in (degrees[both], points))
+    mapped, far = stations[both] @ [1, 1j], np.argmax(np.abs(ground))
+    wells = mapped[0] + wells * (mapped[far] - mapped[0]) / ground[far]
+    return np.column_stack([wells.real, wells.imag])
+
+
+def _mark_boreholes(panel: Axes, boreholes: Boreholes, points: Array, stations: Array) -> None:
     """Only those near the lines: a far one would shrink them to a dot."""
-    points = stated_points(boreholes)[0]
     low, high = np.nanmin(stations, axis=0), np.nanmax(stations, axis=0)
     near = np.all(np.abs(points - (low + high) / 2) < 1.5 * (high - low).max(), axis=1)
     if near.any():

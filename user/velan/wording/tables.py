@@ -104,6 +104,9 @@ MESSAGES: dict[str, Message] = {
         lambda names: f"dry boreholes of unknown depth are not compared: {listed(names)}; give their hole_depth",
         "A dry well speaks only for the ground above its foot.",
     ),
+    "boreholes-not-drawn": Message(
+        lambda: "the boreholes are in degrees and the stations are not, so only the GeoPackage's map shows them"
+    ),
     "borehole-dry": Message(
         lambda **hole: f"{dry_well(**hole)}; that may not be the water table anywhere on the line, so check both",
         "The stations near it are `unknown`. A hole in clay may take days to fill, so check when it was read.",
