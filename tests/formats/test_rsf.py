@@ -70,7 +70,16 @@ def test_a_header_over_the_limit_is_refused_as_such_and_not_read_to_its_end():
 
 
 @pytest.mark.parametrize("buffer", [1, 2, 5, 4096])
-def test_the_header_is_read_to_its_last_byte_and_no_further(buffer):
+@pytest.mark.parametrize("is_file", [True, False])
+def test_the_header_is_read_to_its_last_byte_and_no_further(buffer, is_file):
     stream = io.BufferedReader(io.BytesIO(b"n1=1 in=stdin\n\x0c\x0c\x04\0\x04\0\0"), buffer)
+    stream.seekable = lambda: is_file
     assert read_header(stream, "a.rsf").history == "n1=1 in=stdin\n"
     assert stream.read() == b"\0\x04\0\0"
+
+
+def test_a_tables_header_over_the_limit_is_refused_before_it_is_parsed(tmp_path, monkeypatch):
+    monkeypatch.setattr("velan.formats.rsfheader.WORD", None)
+    (tmp_path / "a.rsf").write_bytes(b"n1=1 in=stdin\n" * 5_000_000)
+    with pytest.raises(velan.VelanError, match=r"header .*is over the limit of 64 MB;"):
+        velan.read_table(tmp_path / "a.rsf")

@@ -25,10 +25,11 @@ def main(
     component: Annotated[
         Literal["vertical", "inline", "crossline"], About("which geophones to read, if the headers label them")
     ] = "vertical",
-    units: Annotated[Literal["m", "ft"] | None, About("unit of length of headers that state none")] = None,
+    units: Annotated[Literal["m", "ft"] | None, About("unit of the positions and heights that were typed")] = None,
     spacing: Annotated[float | None, About("metres between stations, if positions are their numbers", above=0)] = None,
     taped: Annotated[bool, About("whether distances were taped along the ground, and not on its plan")] = False,
     crs: Annotated[str | None, About("coordinate system of the map coordinates, for its unit and scale")] = None,
+    line: Annotated[str | None, About("name of the line, in a table of the stations of several")] = None,
 ) -> None:
     """Read SEG-2, SEG-Y and SU field records as time × trace.
 
@@ -46,6 +47,7 @@ def main(
         spacing=spacing,
         taped=taped,
         crs=crs,
+        line=line,
     )
     if geometry:
         job.write_table(survey.geometry, geometry)

@@ -37,6 +37,7 @@ def shotread(
     spacing: float | None = None,
     taped: bool = False,
     crs: str | None = None,
+    line: str | None = None,
 ) -> Survey:
     """Read SEG-2, SEG-Y and SU records.
 
@@ -48,10 +49,11 @@ def shotread(
     delay : time of the first sample, overriding the headers
     stack : average the blows that share source and receiver positions. Opposite S-wave blows are subtracted
     component : vertical, inline or crossline. Where no trace is labelled with one, all are taken
-    units : m or ft, for headers that state no unit of length
+    units : m or ft, whatever the headers say. It holds too for the tables' columns that state no unit
     spacing : the metres between stations, if the headers' positions are station numbers
     taped : whether distances were taped along the ground. They are then brought to the plan by the elevations
     crs : of the map coordinates in the headers and in `stations`, so that its unit and scale are allowed for
+    line : its name, in a table of the stations of several lines
 
     Returns
     -------
@@ -71,7 +73,7 @@ def shotread(
     (24, 600)
     """
     require_choice("component", component, COMPONENTS)
-    measures = Measures(units, spacing, taped, crs)
+    measures = Measures(units, spacing, taped, crs, line)
     paths = record_files([files] if isinstance(files, str | os.PathLike) else files)
     # Two folders may each hold a 1.dat.
     root = os.path.commonpath([path.absolute().parent for path in paths])
@@ -110,9 +112,10 @@ def record_files(patterns: Sequence[FileName]) -> list[Path]:
 def _format_of(path: Path) -> tuple[str, str] | None:
     """The format and the byte order."""
     with path.open("rb") as stream:
-        start = stream.read(BYTES_TO_RECOGNISE)
-    if seg2.is_seg2(start) and b"\0" in start[:32]:
-        return "seg2", ""
+        start = stream.read(seg2.FIXED_BLOCK)
+        if seg2.is_seg2(start) and b"\0" in start:
+            return "seg2", ""
+        start += stream.read(BYTES_TO_RECOGNISE)
     orders = {"segy": segy.segy_byte_order(start), "su": segy.su_byte_order(start, path.stat().st_size)}
     for name in ("su",) if path.suffix.lower() == ".su" and orders["su"] else ("segy", "su"):
         if (order := orders[name]) and b"\0" in start:

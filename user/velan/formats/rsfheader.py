@@ -1,6 +1,7 @@
 """The text half of an RSF file: key=value words, of which the last wins."""
 
 import math
+import os
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -12,10 +13,17 @@ from velan.data.limits import MOST_HEADER_BYTES
 
 END_OF_HEADER = b"\x0c\x0c\x04"
 MOST_AXES = 9
+BYTES_AT_ONCE = 1 << 16
 WORD = re.compile(r'(?:[^\s"]|"[^"\n]*")+')
 
 
+def _require_within_limit(size: int, what: str) -> None:
+    if size > MOST_HEADER_BYTES:
+        raise VelanError(f"{what} is over the limit of {MOST_HEADER_BYTES >> 20} MB; check it, and cut its history")
+
+
 def parse_words(text: str) -> dict[str, str]:
+    _require_within_limit(len(text), "the RSF header")
     pairs = (word.split("=", 1) for word in WORD.findall(text) if "=" in word)
     return {key: value[1:-1] if value[:1] == value[-1:] == '"' else value for key, value in pairs}
 
@@ -59,19 +67,15 @@ class Header:
 
 def read_header(stream: IO[bytes], name: str) -> Header:
     """Read up to the end of the header, leaving the stream at the first byte of any data."""
-    text, peek = bytearray(), getattr(stream, "peek", None)
+    text = bytearray()
     while not text.endswith(END_OF_HEADER):
-        ahead = peek(1) if peek else b" "  # a pipe cannot take back what is read too far
+        ahead = _ahead(stream)
         if not (piece := stream.read(ahead.find(END_OF_HEADER[-1:]) + 1 or len(ahead))):
             break
         if b"\0" in piece:
             raise VelanError(f"{name} is not an RSF file; field records go through sfshotread first")
         text += piece
-        if len(text) > MOST_HEADER_BYTES:
-            raise VelanError(
-                f"the header of {name} is over the limit of {MOST_HEADER_BYTES >> 20} MB; "
-                "check that it is RSF, and cut its history"
-            )
+        _require_within_limit(len(text), f"the header of {name}")
     history = text.removesuffix(END_OF_HEADER).decode(errors="surrogateescape")
     if not history.strip():
         raise VelanError(f"{name} is empty; check the step that should have made it")
@@ -79,6 +83,15 @@ def read_header(stream: IO[bytes], name: str) -> Header:
     if not keys.get("in") or not keys.get("n1"):
         raise VelanError(f"{name} is not a whole RSF header (it needs in= and n1=); give an RSF file")
     return Header(name, history, keys)
+
+
+def _ahead(stream: IO[bytes]) -> bytes:
+    """Some of what comes next, without taking it."""
+    if stream.seekable():
+        ahead = stream.read(BYTES_AT_ONCE)
+        stream.seek(-len(ahead), os.SEEK_CUR)
+        return ahead
+    return bytes(stream.peek(1)) if hasattr(stream, "peek") else b"?"
 
 
 def axis_keys(axes: Sequence[Axis], parent: Header) -> dict[str, object]:

@@ -23,6 +23,7 @@ FAR_OFF = 64
 SHORTEST_STEP, LONGEST_STEP = 1e-13, 1e4  # radar is kept in SEG-2 too
 # A trace is garbage if its peak is so many times the next largest of its shot, or its usual swing so many times.
 GARBAGE_PEAK, GARBAGE_SWING = 1e5, 30.0
+LARGEST_SAMPLE = 1e16  # beyond it, a trace's energy overflows
 
 
 def geometry_of(
@@ -37,6 +38,8 @@ def geometry_of(
             "channel": np.concatenate([recording.channels for recording in recordings]),
         }
     )
+    if spread is not None:
+        spread = Spread(measures.in_metres(spread, "source_distance", "first_receiver", "spacing"))
     layout = spread_rows(spread, geometry)
     # A spread is laid out by channel, but not every channel is a geophone.
     layout["first_receiver"] += (
@@ -156,11 +159,11 @@ def _is_garbage(traces: Array, shots: Array) -> Array:
                 trace = traces[last].astype(float)
                 swing = np.median(np.abs(trace - np.median(trace)))
                 garbage[rows[:count]] |= peaks[last] > GARBAGE_PEAK * rest[0] or swing > GARBAGE_SWING * rest[0]
-    return garbage
+    return garbage | (peaks > max(LARGEST_SAMPLE, GARBAGE_PEAK * np.median(peaks)))
 
 
 def _warn_of_shared_positions(geometry: Geometry) -> None:
     """Components that no header labels show only so."""
     repeats = np.all([np.diff(geometry[name]) == 0 for name in ("shot", "receiver_distance", "offset")], axis=0)
-    if repeats.sum() > max(len(repeats) / 3, 3):
+    if max(len(repeats) / 3, 3) < repeats.sum() < 0.9 * len(repeats):  # more are placeholders
         warn("positions-shared", files=list(dict.fromkeys(geometry["file"][1:][repeats])))
