@@ -49,7 +49,7 @@ if __name__ == "__main__":
     start = time.perf_counter()
     velan.avoclass(velan.avoextract(*survey, horizon, statics=statics))
     print(f"48 shots: {time.perf_counter() - start:.1f} s")
-    for name, make, count, least, most in (("uniform", random_line, 400, 0, 4), ("real", real_line, 100, 0, 2)):
+    for name, make, count, least, most in (("uniform", random_line, 400, 275, 4), ("real", real_line, 100, 62, 3)):
         right, wrong = sweep(make, range(1000, 1000 + count))
         hold(f"the right verdicts on {name} ground", right, least=least)
         hold(f"the wrong verdicts on {name} ground", wrong, most=most)

@@ -80,7 +80,7 @@ def test_every_table_in_every_dress(tmp_path_factory, kind, encoding, separator,
         ({"longitude": [53.2, 53.2], "latitude": [-1.07, -1.0686]}, "EPSG:27700", None, "not swapped"),
         ({"longitude": [53.2, 53.2], "latitude": [-1.07, -1.0686]}, "EPSG:4326", None, "contradict their coordinates"),
         ({"easting": [5e6, 5e6 + 94], "northing": [367e3] * 2}, "EPSG:27700", None, "outside the area"),
-        ({"easting": [1e6, 1e6 + 308], "northing": [2e5] * 2}, "EPSG:2263", None, "not in metres"),
+        ({"easting": [1e6, 1e6 + 94], "northing": [2e5] * 2}, "EPSG:2263", None, "units=ft"),
         ({"longitude": [-1.07, -1.0686], "latitude": [53.2] * 2}, None, (53.2, -1.07), "swapped coordinates"),
     ],
 )

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 import velan
 from lines import flat_picks
+from velan.run.results import locking
 
 RESULTS = ("refractor.csv", "watertable.csv", "survey.gpkg", "report.pdf")
 REVIEW = "line,distance,status\na,10,rejected\n"
@@ -152,3 +153,11 @@ def test_first_runs_at_once_announce_their_compiling_and_agree(shell):
     for file in Path("cache").rglob("*.nbc"):
         file.write_bytes(file.read_bytes()[:100])
     assert "compiling" in shell(f"NUMBA_CACHE_DIR=cache {scans[0]}").stderr
+
+
+def test_a_folder_that_another_run_holds_is_not_written_to(shell):
+    velan.write_table("p.csv", flat_picks())
+    Path("a").mkdir()
+    with locking(Path("a")):
+        assert "another velan run" in shell("velan run a picks=p.csv", fails=True).stderr
+    assert not list(Path("a").iterdir())

@@ -66,6 +66,7 @@ from .report.summary import summarise as summarise
 from .surfacewave.curves import disppick as disppick
 from .surfacewave.scan import dispscan as dispscan
 from .surfacewave.shearfit import shearfit as shearfit
+from .survey.positions import positions as positions
 from .survey.sort import cmpsort as cmpsort
 from .velocity.moveout import timecorr as timecorr
 from .velocity.peaks import cohpick as cohpick

@@ -3,7 +3,7 @@
 import re
 import textwrap
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol, TypeVar
 
@@ -100,6 +100,8 @@ class Table(dict[str, Array]):
     shown: ClassVar[tuple[str, ...]] = ()
     # Whether a file of this kind is useless without rows. A result may well have none.
     needs_rows: ClassVar[bool] = False
+    # The columns whose file stated their unit, so that `units=` does not convert them again.
+    _with_units: frozenset[str] = frozenset()
 
     def __init_subclass__(cls) -> None:
         members = [each for owner in cls.__mro__ for each in vars(owner).values() if isinstance(each, Column)]
@@ -109,7 +111,9 @@ class Table(dict[str, Array]):
     def of(cls: type[Self], table: TableLike) -> Self:
         """A table of this kind from a dictionary of columns or a DataFrame. Arrays are shared, not copied."""
         if isinstance(table, Mapping):
-            return cls({name: _as_column(values, cls.declared.get(name)) for name, values in table.items()})._filled()
+            made = cls({name: _as_column(values, cls.declared.get(name)) for name, values in table.items()})
+            made._with_units = units_stated(table)
+            return made._filled()
         if hasattr(table, "columns") and hasattr(table, "items"):
             return cls.from_pandas(table)
         raise VelanError(
@@ -215,7 +219,7 @@ class Table(dict[str, Array]):
                     note("coordinates-in-feet", file=owner)
             elif values.dtype.kind in "iuf":
                 table[name] = values * sizes
-        return table
+        return with_units_stated(cls(table), stated)
 
     @classmethod
     def _measured_by(cls, heading: str, words: list[str]) -> list[str]:
@@ -280,6 +284,15 @@ def _as_column(values: Any, column: Column | None) -> Any:
     if isinstance(column, Text) and values.dtype.kind in "iuf":
         return np.array([_as_word(cell) for cell in values.tolist()], str)
     return values
+
+
+def units_stated(table: Mapping[str, Any]) -> frozenset[str]:
+    return getattr(table, "_with_units", frozenset())
+
+
+def with_units_stated(table: Self, names: Iterable[str]) -> Self:
+    table._with_units = frozenset(names)
+    return table
 
 
 def _with_unit(cell: str, unit: str) -> str:

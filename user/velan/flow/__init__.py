@@ -76,6 +76,8 @@ def Flow(target: Names, source: Names, flow: str, stdout: int = 1, stdin: int = 
         # It adds the programs themselves to the sources, where an open range would take them for files.
         command = re.sub(r"\$SOURCES\b|\$\{SOURCES\}", "${SOURCES[:]}", command)
         command = re.sub(r"(\$\{SOURCES\[\d*:)\]", rf"\g<1>{len(sources)}]", command)
+        if "/" in targets[0] and stdout == 1 and "--out=" not in command and "split" not in options:
+            command += ' --out="$${DATAPATH}${TARGET}@"'  # it would add this unquoted, and folders may have spaces
         # It names the pieces of a split by adding to these, and so must add the suffix itself.
         short = [[re.sub(r"^([^.]+)\.rsf$", r"\1", name) for name in names] for names in (targets, sources)]
         _project.Flow(*short, command, stdout=stdout, stdin=stdin, **options)
@@ -88,7 +90,7 @@ def Flow(target: Names, source: Names, flow: str, stdout: int = 1, stdin: int = 
     _project.AddPreAction(nodes, journal.BEGIN)
     _project.Depends(nodes, _project.Value(__version__))  # an upgrade may correct a result
     for word, files in _inputs.items():
-        if re.search(rf"(^|[\s=<]){re.escape(word)}(\s|$)", flow):
+        if re.search(rf"(^|[\s=<,]){re.escape(word)}([\s,]|$)", flow):
             _project.Depends(nodes, _nodes(files))
     return nodes
 

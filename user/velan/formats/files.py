@@ -82,3 +82,10 @@ def expand(pattern: FileName) -> list[Path]:
         cause = "is an empty folder" if path.is_dir() else "matches no file"
         raise VelanError(f"{pattern} {cause}; give a file, a folder or a glob")
     return sorted(files, key=lambda file: re.sub(r"\d+", lambda digits: digits[0].zfill(20), str(file)))
+
+
+def listed_files(text: FileName) -> list[Path]:
+    """The files of a list with commas. A file that has a comma in its own name is not a list."""
+    whole = Path(os.path.expanduser(text))
+    parts = [Path(os.path.expanduser(each)) for each in str(text).split(",") if each]
+    return parts if not os.path.lexists(whole) and any(os.path.isfile(each) for each in parts) else [whole]

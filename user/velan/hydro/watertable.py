@@ -24,6 +24,8 @@ from velan.hydro.waves import weigh_waves
 from velan.physics.rocks import porosity_between
 from velan.physics.speeds import FASTEST_SATURATED, SLOWEST_SATURATED
 from velan.survey.crs import counted_along, parse_crs, to_crs
+from velan.survey.joining import of_line
+from velan.survey.plan import wrapped
 from velan.survey.stations import GEOGRAPHIC, PROJECTED, Line, line_from
 
 if TYPE_CHECKING:
@@ -98,7 +100,10 @@ def watertable(
         parse_crs(crs),
         Refractors.optional(refractors),
     )
-    ground = line_from(Stations.of(stations)) if stations is not None else None
+    ground = None
+    if stations is not None:
+        places = np.unique(numbers(refractors, "distance")) if refractors is not None else None
+        ground = line_from(of_line(Stations.of(stations), line), system, places)
     rows = refraction_stations(refractors, vmin, vmax, constants) if refractors is not None else []
     if reflectors is not None:
         rows = with_reflector(rows, Horizons.of(reflectors), ground, vmin, constants)
@@ -137,7 +142,7 @@ def _placed(stations: list[Station], line: str, ground: Line | None, crs: "CRS |
         points = ground.points_at(distances)
         mapped = to_crs(points, ground.geographic, crs, "stations")
         if ground.geographic:
-            table |= dict(zip(GEOGRAPHIC, points.T.round(8), strict=True))
+            table |= dict(zip(GEOGRAPHIC, wrapped(points).T.round(8), strict=True))
         if not ground.geographic or (crs and crs.is_projected):
             table |= dict(zip(PROJECTED, mapped.T.round(3), strict=True))
     return table

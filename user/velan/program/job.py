@@ -11,14 +11,16 @@ from typing import IO, TypeVar
 from numpy.typing import DTypeLike
 
 from velan.data.arrays import Array, Axis
-from velan.data.columns import Columns
+from velan.data.columns import Columns, join_rows
 from velan.data.errors import VelanError, require_choice
+from velan.data.inputs import Stations
 from velan.data.table import Table
-from velan.formats import rsf, tables
-from velan.formats.files import expand, is_regular, path_of, replacing
+from velan.formats import pickfiles, rsf, tables
+from velan.formats.files import expand, is_regular, listed_files, path_of, replacing
 from velan.formats.rsfheader import Header
 from velan.formats.rsftable import encode_table
 from velan.program.messages import Messages
+from velan.survey.joining import joined_stations
 
 Kind = TypeVar("Kind", bound=Table)
 
@@ -63,7 +65,13 @@ class Job:
         return tables.read_either(*self._input(None), *kinds)
 
     def optional_table(self, kind: type[Kind], path: Path | None) -> Kind | None:
-        return self.read_table(kind, path) if path else None
+        """Several files, with commas between their names, are joined."""
+        if not path:
+            return None
+        parts = [self.read_table(kind, each) for each in listed_files(path)]
+        if len(parts) == 1:
+            return parts[0]
+        return kind.of(joined_stations(parts) if kind is Stations else join_rows(parts))
 
     def create_rsf(
         self,
@@ -93,15 +101,18 @@ class Job:
             target = path_of(sys.stdout.buffer)
             usual = tables.format_for(target) if target else "csv" if sys.stdout.isatty() else "rsf"
             form = self.keys.get("format") or usual
-            require_choice("format", form, [*tables.TEXT_FORMATS, "rsf"])
-        if form == "sgt" and "source_distance" not in table:
-            raise VelanError("only picks can be written as .sgt; use .csv or .rsf for this table")
+            require_choice("format", form, [*tables.TEXT_FORMATS, "pyrefra", "rsf"])
         if form == "rsf":
             values, axes, keys = encode_table(table)
             self.create_rsf(axes, path, keys=keys).write(values)
+            return
+        if form == "pyrefra":
+            content, beside = pickfiles.format_pyrefra(table, target and target.parent)
         else:
-            stream = self.output(path, text=True)
-            stream.write(tables.TEXT_FORMATS[form](table))
+            content, beside = tables.TEXT_FORMATS[form](table), {}
+        for file, text in (*beside.items(), (path, content)):
+            stream = self.output(file, text=True)
+            stream.write(text)
             stream.flush()  # a full disk must show before any output takes its name
 
     def write_traces(self, traces: Array, time_axis: Axis) -> None:
@@ -135,7 +146,7 @@ class Job:
             print(f"{self.name}: {noun} {done} of {total}\x1b[K", end="\r", file=sys.stderr, flush=True)
 
     def _refuse_input_as_output(self, path: Path) -> None:
-        named = [Path(value).expanduser() for value in self.keys.values() if os.path.isfile(value)]
+        named = [each for value in self.keys.values() for each in listed_files(value) if os.path.isfile(each)]
         for pattern in self.files:
             # A folder's own tables are passed over, so only its records are inputs.
             named += [file for file in expand(pattern) if file == Path(pattern) or file.suffix.lower() != ".csv"]

@@ -22,6 +22,7 @@ from velan.refraction.layout import spacing_of
 from velan.refraction.settings import LayerSettings
 from velan.refraction.solving import Relief, Solution, solve
 from velan.refraction.tables import Interpretation, ground_of, modelled_picks, places_of
+from velan.survey.positions import on_one_plan
 
 ENOUGH_PICKS, ENOUGH_SHOTS = 400, 8
 COLUMNS = (
@@ -81,6 +82,7 @@ def refrlayers(
     """
     constants = changed(LayerSettings(), settings)
     picks, stations = Picks.of(picks), Stations.optional(stations)
+    picks, stations = on_one_plan(picks, stations)
     line = ground_of(picks, stations)
     arrivals, status = screen(picks, line)
     check_layering(arrivals, layers, v1)

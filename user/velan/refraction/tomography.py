@@ -23,6 +23,7 @@ from velan.refraction.inversion import Inversion, Variation
 from velan.refraction.layout import Layout, spacing_of
 from velan.refraction.settings import TomographySettings
 from velan.refraction.tables import ground_of, modelled_picks
+from velan.survey.positions import on_one_plan
 from velan.survey.stations import Line
 
 # Velocity is estimated at so many depths, and rays are traced on so many rows between one and the next.
@@ -79,6 +80,7 @@ def refrtomo(picks: TableLike, *, stations: TableLike | None = None, settings: C
     """
     constants = changed(TomographySettings(), settings)
     picks, stations = Picks.of(picks), Stations.optional(stations)
+    picks, stations = on_one_plan(picks, stations)
     line = ground_of(picks, stations)
     arrivals, status = screen(picks, line)
     model = _Model(arrivals, line, constants)

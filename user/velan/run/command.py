@@ -1,22 +1,24 @@
 """`velan run`: check the inputs, write the SConstruct, build it and say what was found."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from velan.data.errors import VelanError
 from velan.data.findings import warn
-from velan.formats.files import expand
+from velan.formats.files import expand, listed_files
 from velan.program.frame import program
 from velan.program.job import Job
 from velan.program.parameters import About
 from velan.run.build import build
-from velan.run.inspection import RECORDS, described_by_spread
+from velan.run.inspection import RECORDS, described_by_spread, has_shear_records
 from velan.run.outcome import closing_words, warnings_of
 from velan.run.results import guarding_picks, keeping_earlier, locking
 from velan.run.sconstruct import Request
 from velan.run.script import complete_script, require_finished, require_room, write_script
 from velan.survey.crs import parse_crs
+from velan.survey.measures import Measures
 
+JOINED = {"stations", "boreholes", "spread"}
 STEP_OF = dict.fromkeys(("layers", "v1"), "refrlayers") | dict.fromkeys(("method", "xy"), "plusminus")
 STEP_OF |= dict.fromkeys(("vmin", "vmax"), "watertable") | {"set": "that step's program"}
 
@@ -33,14 +35,17 @@ def main(
     refraction: Annotated[Path | None, About("refraction records: a file, a folder or a glob")] = None,
     reflection: Annotated[Path | None, About("reflection records, likewise")] = None,
     picks: Annotated[Path | None, About("your own first breaks (CSV, .sgt or .vs), instead of automatic ones")] = None,
-    stations: Annotated[Path | None, About("table of elevations and map coordinates along the line")] = None,
+    stations: Annotated[Path | None, About("table of elevations and map coordinates; or several, with commas")] = None,
     spread: Annotated[Path | None, About("table of positions and delays that override the headers")] = None,
     delay: Annotated[float | None, About("time of the first sample in s; by default from the headers")] = None,
-    boreholes: Annotated[Path | None, About("table of measured water depths")] = None,
-    shear: Annotated[Path | None, About("first breaks of an S-wave line with the same distances")] = None,
+    boreholes: Annotated[Path | None, About("table of measured water depths; or several")] = None,
+    shear: Annotated[Path | None, About("records or first breaks of an S-wave line with the same distances")] = None,
     dispersion: Annotated[Path | None, About("your own curves of the ground roll, instead of automatic ones")] = None,
     crs: Annotated[str | None, About("coordinate system of the map, such as EPSG:27700")] = None,
     line: Annotated[str | None, About("name of the line; by default that of DIR")] = None,
+    units: Annotated[Literal["m", "ft"] | None, About("unit of the positions and heights that were typed")] = None,
+    spacing: Annotated[float | None, About("metres between stations, if positions are their numbers", above=0)] = None,
+    taped: Annotated[bool, About("whether distances were taped along the ground, and not on its plan")] = False,
     demultiple: Annotated[bool, About("whether to take the soil's ringing out of the reflection stack")] = False,
 ) -> None:
     """Take field records to a mapped water table and a report.
@@ -59,15 +64,20 @@ def main(
     named = {"refraction": refraction, "reflection": reflection, "picks": picks, "stations": stations}
     named |= {"spread": spread, "boreholes": boreholes, "shear": shear, "dispersion": dispersion}
     inputs = {name: path for name, path in named.items() if path}
-    request = None
-    if inputs or crs or line or demultiple or delay is not None or not (folder / "SConstruct").exists():
+    for kind in JOINED & inputs.keys():
+        inputs[kind], *more = listed_files(inputs[kind])
+        inputs |= {f"{kind}{number}": path for number, path in enumerate(more, 2)}
+    stated = {"delay": delay, "units": units, "spacing": spacing, "taped": "y" if taped else None}
+    reading, request = {name: str(value) for name, value in stated.items() if value is not None}, None
+    if inputs or crs or line or demultiple or reading or not (folder / "SConstruct").exists():
         _check(inputs, delay, crs)
+        Measures(units, spacing, taped)
         if demultiple and not reflection:
             raise VelanError("demultiple= is a step of the reflection flow; give reflection= too, or leave it out")
         require_room(folder, inputs)
         texts = {"line": line or folder.resolve().name} | ({"crs": crs} if crs else {})
         paths = {kind: str(path) for kind, path in inputs.items()}
-        request = Request(paths, texts, delay, described_by_spread(inputs), demultiple)
+        request = Request(paths, texts, reading, described_by_spread(inputs), demultiple, has_shear_records(inputs))
         folder.mkdir(parents=True, exist_ok=True)
     with locking(folder) as lock:
         if request:
@@ -95,7 +105,7 @@ def _check(inputs: dict[str, Path], delay: float | None, crs: str | None) -> Non
         raise VelanError("dispersion= replaces the curves of refraction records; give those too, or use sfshearfit")
     parse_crs(crs)
     for kind, path in inputs.items():
-        if kind in RECORDS:
+        if kind in (*RECORDS, "shear"):
             expand(path)
         elif not path.is_file():
             raise VelanError(f"{kind}={path} is not a file; check the name")

@@ -22,9 +22,10 @@ class Request:
 
     inputs: Mapping[str, str]  # paths, by the parameter's name
     texts: Mapping[str, str]  # other words of the user's
-    delay: float | None
+    reading: Mapping[str, str]  # parameters for reading the records, such as delay, as their words
     spread_for: Collection[str]  # the sets of records that the spread table describes
     demultiple: bool
+    has_shear_records: bool = False
 
     @property
     def reflection_prefix(self) -> str:
@@ -32,11 +33,19 @@ class Request:
         return "reflection-" * bool({"refraction", "picks"} & set(self.inputs))
 
     def option(self, name: str) -> str:
-        return f" {name}={{{name}}}" if name in (*self.inputs, *self.texts) else ""
+        """Further tables of one kind are named stations2 and so on."""
+        names = [each for each in (*self.inputs, *self.texts) if each.rstrip("0123456789") == name]
+        return f" {name}=" + ",".join(f"{{{each}}}" for each in names) if names else ""
+
+    @property
+    def measures(self) -> str:
+        """How the line was measured, and what picks out its stations."""
+        words = "".join(f" {name}={word}" for name, word in self.reading.items() if name != "delay")
+        return self.option("stations") + self.option("line") * ("stations" in self.inputs) + self.option("crs") + words
 
     def placing(self, kind: str) -> str:
         spread = self.option("spread") * (kind in self.spread_for)
-        return self.option("stations") + spread + f" delay={self.delay!r}" * (self.delay is not None)
+        return self.measures + spread + (f" delay={self.reading['delay']}" if "delay" in self.reading else "")
 
 
 def compose_first_breaks(request: Request) -> str:
@@ -57,16 +66,20 @@ def _body(request: Request, parameters: "FlowParameters | None") -> str:
     has_curve = "dispersion" in given
     curve = "{dispersion}" if has_curve else "dispersion.csv"
     has_refraction = has_records or has_picks
+    is_moved = has_picks and ("stations" in given or bool(request.reading.keys() - {"delay"}))
     demultiple = request.demultiple and (parameters is None or parameters.rings)
     parts, figures, images = [templates.HEAD], ["section", "map"], ["section"]
     logs = ["shots"] * has_records + ["picks"] * (has_records and not has_picks)
-    logs += ["spectra"] * has_records + ["refractor"] * has_refraction
+    logs += ["positions"] * is_moved + ["spectra"] * has_records + ["refractor"] * has_refraction
     logs += ["groundroll"] * has_records
     parts += [templates.RECORDS] * has_records
+    parts += [templates.POSITIONS] * is_moved
     parts += [templates.OWN_PICKS] if has_picks else [templates.AUTOMATIC_PICKS] * has_records
     parts += [templates.GROUND_ROLL] * has_records
     parts += [templates.REFLECTION_FIRST_BREAKS, templates.REFLECTION] * has_reflection
-    parts += [templates.SHEAR] * ("shear" in given) + [templates.WATER]
+    parts += [templates.SHEAR_RECORDS if request.has_shear_records else templates.SHEAR] * ("shear" in given) + [
+        templates.WATER
+    ]
     if has_reflection:
         parts.append(templates.REFLECTION_FIGURES)
         figures += [
@@ -85,7 +98,7 @@ def _body(request: Request, parameters: "FlowParameters | None") -> str:
         logs += [own + name for name in ("shots", "edited", "picks", "refractor")]
         logs += ["statics", "fan", "mute", "semblance", "velocity", "fold", *["stack"] * demultiple]
         logs += ["horizon", "fitted", "reflector", "amplitudes", "avo"]
-    logs += ["shear-refractor"] * ("shear" in given)
+    logs += ["shear-shots", "shear-picks"] * request.has_shear_records + ["shear-refractor"] * ("shear" in given)
     for is_drawn, name, template in (
         (has_records, "dispersion", templates.GROUND_ROLL_FIGURE),
         (True, "traveltimes", ""),
@@ -104,6 +117,7 @@ def _body(request: Request, parameters: "FlowParameters | None") -> str:
     evidence = {"reflector": "reflector.csv", "avo": "avo.csv"} if has_reflection else {}
     evidence |= {"shear": "shear-refractor.csv"} if "shear" in given else {}
     evidence |= {"groundroll": "groundroll.csv"} if has_records else {}
+    sources = ("geometry.csv " if has_records else "plan-stations.csv " * is_moved) + "plan-picks.csv " * is_moved
     values = {
         "panel_files": "".join(
             ",\n      " + ", ".join(f'"{file}"' for file in each.values() if "{" not in file) for each in groups
@@ -121,13 +135,15 @@ def _body(request: Request, parameters: "FlowParameters | None") -> str:
         "stack": "ringing-stack" if demultiple else "stack",
         "placing": request.placing("refraction"),
         "reflection_placing": request.placing("reflection"),
-        "source": '"geometry.csv"' if has_records else "None",
-        "geometry": "geometry.csv " * has_records,
+        "shear_placing": request.placing("shear"),
+        "measures": request.measures,
+        "own_picks": "plan-picks.csv" if is_moved else "{picks}",
+        "source": f'"{sources.strip()}"' if sources else "None",
+        "geometry": sources,
         "tomogram_file": " velocities.csv" * has_refraction,
         "tomogram": " velocities=${SOURCES[2]}" * has_refraction,
-        "ground": " stations=${SOURCES[0]}" if has_records else option("stations"),
-        "places": "picks.csv" if only_picks else "geometry.csv",
-        "stations": "{stations}" if only_picks and "stations" in given else "${SOURCES[1]}",
+        "ground": " stations=${SOURCES[0]}" * (has_records or is_moved),
+        "places": "geometry.csv" if not only_picks else "plan-stations.csv" if is_moved else "picks.csv",
         "evidence_files": "".join(f" {file}" for file in evidence.values()),
         "evidence": "".join(f" {key}=${{SOURCES[{place}]}}" for place, key in enumerate(evidence, 2))
         + (' "\n     "' if evidence else " "),

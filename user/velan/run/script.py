@@ -20,7 +20,16 @@ MADE = (
     *("picks.csv", "modelled.csv", "geometry.csv", "shots.rsf", "gathers.rsf", "spectra.rsf", "plusminus.csv"),
     *("raw.rsf", "stack.rsf", "velocity.rsf", "edited.csv", "statics.csv", "events.csv", "horizon.csv"),
     *("amplitudes.csv", "avo.csv", "avo-curves.csv", "shear-refractor.csv", "vp.rsf"),
-    *("scan.rsf", "tomogram.csv", "vs.csv", "vs-curves.csv", "fitted.csv"),
+    *(
+        "scan.rsf",
+        "tomogram.csv",
+        "vs.csv",
+        "vs-curves.csv",
+        "fitted.csv",
+        "plan-picks.csv",
+        "plan-stations.csv",
+        "shear-picks.csv",
+    ),
 )
 
 

@@ -41,17 +41,23 @@ Flow("vp <<tomogram_table>> tomogram.log", "picks.csv geometry.csv",
      "refrtomo stations=${SOURCES[1]} table=${TARGETS[1]} log=${TARGETS[2]}")
 """
 
+POSITIONS = """
+# Your picks and stations, in metres on the ground plan
+Flow("plan-picks.csv plan-stations.csv positions.log", None,
+     "positions < {picks}<<measures>> table=${TARGETS[1]} log=${TARGETS[2]}", stdin=0)
+"""
+
 OWN_PICKS = """
 # Uniform layers from your picks, by the classic method. Add method=grm or method=timeterm for another
-Flow("plusminus.csv plusminus.log", <<source>>, "plusminus < {picks}<<ground>> log=${TARGETS[1]}", stdin=0)
+Flow("plusminus.csv plusminus.log", <<source>>, "plusminus < <<own_picks>><<ground>> log=${TARGETS[1]}", stdin=0)
 
 # Layers with gradients, which give the depths. Add layers=3 or v1=350 to overrule the picks
 Flow("refractor.csv picks.csv refractor.log", "<<geometry>>plusminus.csv",
-     "refrlayers < {picks}<<ground>> refractor=${SOURCES[-1]} modelled=${TARGETS[1]} log=${TARGETS[2]}", stdin=0)
+     "refrlayers < <<own_picks>><<ground>> refractor=${SOURCES[-1]} modelled=${TARGETS[1]} log=${TARGETS[2]}", stdin=0)
 
 # The tomogram
 Flow("vp <<tomogram_table>> tomogram.log", <<source>>,
-     "refrtomo < {picks}<<ground>> table=${TARGETS[1]} log=${TARGETS[2]}", stdin=0)
+     "refrtomo < <<own_picks>><<ground>> table=${TARGETS[1]} log=${TARGETS[2]}", stdin=0)
 """
 
 GROUND_ROLL = """
@@ -140,6 +146,15 @@ SHEAR = """
 Flow("shear-refractor.csv shear-refractor.log", None, "plusminus < {shear} log=${TARGETS[1]}", stdin=0)
 """
 
+SHEAR_RECORDS = """
+# Layers from the S-wave records, whose opposite blows are subtracted. A water table is not among them
+Flow("shear-shots shear-geometry.csv shear-shots.log", None,
+     "shotread {shear}<<shear_placing>> component=crossline stack=y geometry=${TARGETS[1]} log=${TARGETS[2]}")
+Flow("shear-picks.csv shear-picks.log", "shear-shots shear-geometry.csv",
+     "firstbreak geometry=${SOURCES[1]} log=${TARGETS[1]}")
+Flow("shear-refractor.csv shear-refractor.log", "shear-picks.csv", "plusminus log=${TARGETS[1]}")
+"""
+
 DEMULTIPLE = """
 # Less the multiples of the soil, whose two-way time is the period
 Flow("stack stack.log", "ringing-stack", "cepdemult period=<<ringing>> log=${TARGETS[1]}")
@@ -151,7 +166,7 @@ AIR = """
 WATER = """
 # The water table
 Flow("watertable.csv watertable.log", "refractor.csv <<places>><<evidence_files>>",
-     "watertable stations=<<stations>><<evidence>>line={line}<<boreholes>><<crs>> review={review} "
+     "watertable stations=${SOURCES[1]}<<evidence>>line={line}<<boreholes>><<crs>> review={review} "
      "log=${TARGETS[1]}")
 
 # Figures, in Fig/

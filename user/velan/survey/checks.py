@@ -6,11 +6,13 @@ from velan.data.arrays import Array, Axis, usual_step
 from velan.data.findings import warn
 from velan.data.inputs import Geometry
 from velan.data.survey import Survey
-from velan.physics.speeds import FASTEST_ROCK, SLOWEST_SOIL
+from velan.data.units import LENGTHS
+from velan.physics.speeds import FASTEST_ROCK, SLOWEST_SOIL, SPEED_OF_SOUND
 from velan.survey.crosstalk import crosstalk_in
 from velan.wording.phrases import listed
 
 FEWEST_TO_JUDGE = 8
+SHRILL = 0.005  # s; an air wave has a period or two in this time
 
 
 def name_traces(geometry: Geometry, rows: Array) -> str:
@@ -46,8 +48,29 @@ def check_survey(survey: Survey) -> None:
         len(faults.get("station-numbers", ())) < len(np.unique(geometry["shot"])) / 2
     ):  # a rolling spread passes through 1, 2, 3
         faults.pop("station-numbers", None)
+    if _has_sound_at(survey, SPEED_OF_SOUND / LENGTHS["ft"]) and not _has_sound_at(survey, SPEED_OF_SOUND):
+        warn("positions-in-feet")
     for code, files in faults.items():
         warn(code, files=files)
+
+
+def _has_sound_at(survey: Survey, speed: float) -> bool:
+    """Whether a shrill, faint wave sets in at about this speed, riding on the others as an air wave does."""
+    traces, time, geometry = survey
+    span, rows = max(round(SHRILL / time.step), 4), np.flatnonzero(geometry["live"] > 0)[:: len(traces) // 300 + 1]
+    for share in np.linspace(0.97, 1.03, 7):  # for the temperature, and the wind
+        due = (np.abs(geometry["offset"][rows]) / (share * speed) - time.origin) / time.step
+        is_inside = (due > 2 * span - time.origin / time.step) & (due > span) & (due < time.count - span - 1)
+        if is_inside.sum() < FEWEST_TO_JUDGE:
+            continue
+        windows = traces[rows[is_inside, None], due[is_inside, None].astype(int) + np.arange(-span, span)].astype(float)
+        plain, shrill = (
+            np.median(each[:, -span + 2 :].var(axis=1) / (each[:, : span - 2].var(axis=1) + 1e-300))
+            for each in (windows, np.diff(windows, 2))
+        )
+        if shrill > 8 and plain < shrill / 4 and plain < 4:
+            return True
+    return False
 
 
 def _fault_of_positions(traces: Array, time: Axis, offsets: Array, receivers: Array, channels: Array) -> str:
@@ -60,7 +83,7 @@ def _fault_of_positions(traces: Array, time: Axis, offsets: Array, receivers: Ar
     if np.ptp(reach) > 0 and np.ptp(nearness) > 0 and np.corrcoef(nearness, reach)[0, 1] > 0.6:
         return "channels-reversed"
     # Slow ground roll makes the nearest traces seem late. So where no gain has evened the levels out, they decide.
-    levels = np.std(traces, axis=1)
+    levels = np.std(traces, axis=1, dtype=float)
     is_ungained = np.sort(levels)[-3] > 3 * np.median(levels)
     nearest = reach[np.argsort(levels if is_ungained else nearness)[-3:]].min()
     if nearest - reach.min() > max(0.25 * np.ptp(offsets), 4 * usual_step(offsets)):

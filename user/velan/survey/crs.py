@@ -8,7 +8,7 @@ from velan.data.arrays import Array
 from velan.data.columns import Columns, Kind, numbers
 from velan.data.errors import VelanError
 from velan.data.findings import warn
-from velan.survey.plan import looks_geographic, to_metres
+from velan.survey.plan import looks_geographic, metric_at, to_metres, unwrapped, wrapped
 from velan.survey.stations import GEOGRAPHIC, PROJECTED, Line
 
 if TYPE_CHECKING:
@@ -16,7 +16,6 @@ if TYPE_CHECKING:
 
 # In degrees: a zone is often used some way past its edge.
 MARGIN = 1.0
-STEP, TRUE_ENOUGH = 100.0, 0.002  # m over which a scale is measured; and the share by which it may differ from 1
 
 
 def parse_crs(text: str | None) -> "CRS | None":
@@ -37,9 +36,9 @@ def stated_points(table: Columns) -> tuple[Array, bool]:
     """A table's map coordinates, and whether they are longitude and latitude."""
     points = np.column_stack([numbers(table, name) for name in PROJECTED])
     if not np.isnan(points).all():
-        return points, looks_geographic(points)
+        return (unwrapped(points), True) if looks_geographic(points) else (points, False)
     points = np.column_stack([numbers(table, name) for name in GEOGRAPHIC])
-    return points, not np.isnan(points).all()
+    return unwrapped(points), not np.isnan(points).all()
 
 
 def counted_along(line: Line | None, table: Kind) -> Kind:
@@ -62,8 +61,6 @@ def to_crs(points: Array, geographic: bool, crs: "CRS | None", owner: str) -> Ar
 
     if crs.is_geographic and np.any(np.abs(points[known]) > (360, 90)):
         raise VelanError(f"{crs.name} is in degrees, but the {owner} are not; give their projected CRS in crs=")
-    if crs.is_projected and not geographic and owner != "boreholes" and crs.axis_info[0].unit_conversion_factor != 1:
-        warn("crs-not-metres", crs=crs.name)
     result = points.copy()
     if geographic and crs.is_projected:
         result[known] = np.transpose(
@@ -71,13 +68,37 @@ def to_crs(points: Array, geographic: bool, crs: "CRS | None", owner: str) -> Ar
         )
         if not np.isfinite(result[known]).all():
             raise VelanError(f"the {owner} cannot be put in {crs.name}; check crs=, and longitude against latitude")
-    if area := crs.area_of_use:
-        east, north = np.array(Transformer.from_crs(crs, 4326, always_xy=True).transform(*result[known].T.tolist()))
-        width = (area.east - area.west) % 360 or 360
-        inside = (np.nan_to_num(east, posinf=0) - area.west + MARGIN) % 360 <= width + 2 * MARGIN
-        if not np.all(inside & (north >= area.south - MARGIN) & (north <= area.north + MARGIN)):
-            warn("outside-crs", owner=owner, crs=crs.name)
+        if not _has_datum_shift(points[known][0], crs):
+            warn("no-datum-shift", owner=owner, crs=crs.name)
+    if not is_within(result[known], crs):
+        warn("outside-crs", owner=owner, crs=crs.name)
     return result
+
+
+def is_within(points: Array, crs: "CRS") -> bool:
+    """Whether all these points of the CRS lie in the area that it is meant for."""
+    if not (area := crs.area_of_use):
+        return True
+    from pyproj import Transformer
+
+    east, north = np.array(Transformer.from_crs(crs, 4326, always_xy=True).transform(*points.T.tolist()))
+    width = (area.east - area.west) % 360 or 360
+    inside = (np.nan_to_num(east, posinf=0) - area.west + MARGIN) % 360 <= width + 2 * MARGIN
+    return bool(np.all(inside & (north >= area.south - MARGIN) & (north <= area.north + MARGIN)))
+
+
+def _has_datum_shift(point: Array, crs: "CRS") -> bool:
+    """Where PROJ knows no shift from WGS 84, it silently makes none, and may be hundreds of metres out."""
+    from pyproj import Transformer
+    from pyproj.aoi import AreaOfInterest
+    from pyproj.exceptions import ProjError
+
+    east, north = wrapped(point[None])[0]
+    try:
+        Transformer.from_crs(4326, crs, area_of_interest=AreaOfInterest(east, north, east, north), allow_ballpark=False)
+    except ProjError:
+        return False
+    return True
 
 
 def ground_metres(points: Array, crs: "CRS | None") -> Array:
@@ -90,24 +111,3 @@ def ground_metres(points: Array, crs: "CRS | None") -> Array:
         result[known] = to_metres(points[known], first)
         return result
     return (points - first) @ metric_at(first, crs)
-
-
-def metric_at(point: Array, crs: "CRS | None") -> Array:
-    """The matrix that takes a short step on the map to metres on the ground, along the map's own axes."""
-    if crs is None or crs.is_geographic or not crs.axis_info:
-        return np.eye(2)
-    unit = crs.axis_info[0].unit_conversion_factor
-    if not crs.is_projected:
-        return unit * np.eye(2)
-    from pyproj import Transformer
-
-    corners = point + STEP / unit * np.array([[0, 0], [1, 0], [0, 1]])
-    degrees = np.transpose(Transformer.from_crs(crs, 4326, always_xy=True).transform(*corners.T.tolist()))
-    if not np.isfinite(degrees).all():
-        return unit * np.eye(2)
-    steps = to_metres(degrees[1:], degrees[0]) / STEP
-    sizes, axes = np.linalg.eigh(steps @ steps.T)
-    # National grids are true to a thousandth, which is less than any tape.
-    if np.abs(np.sqrt(sizes) - 1).max() < TRUE_ENOUGH or not np.all((sizes > 1e-3) & (sizes < 1e3)):
-        return unit * np.eye(2)
-    return unit * axes * np.sqrt(sizes) @ axes.T

@@ -2,18 +2,24 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from velan.data.columns import Columns, numbers, texts
 from velan.data.errors import VelanError, require_choice
+from velan.data.table import units_stated
 from velan.data.units import LENGTHS
+from velan.survey.joining import as_profile, of_line
 
 UNITS = ("m", "ft")
 
 
 @dataclass(frozen=True)
 class Measures:
-    units: str | None = None  # of the positions and heights in headers that state none
+    units: str | None = None  # of all positions and heights that were typed, whatever the headers say
     spacing: float | None = None  # m; if given, positions are station numbers so far apart
     taped: bool = False  # whether distances run along the ground, and not on its plan
     crs: str | None = None  # of the map coordinates
+    line: str | None = None  # its name, in a table of the stations of several
 
     def __post_init__(self) -> None:
         if self.units:
@@ -27,3 +33,20 @@ class Measures:
     def metres(self) -> float:
         """In one unit of a stated position."""
         return self.spacing or LENGTHS[self.units or "m"]
+
+    def in_metres(self, table: Columns, *names: str) -> Columns:
+        """With these columns converted, but for any whose heading has stated its own unit."""
+        stated, factor = units_stated(table), LENGTHS[self.units or "m"]
+        return table | {name: numbers(table, name) * factor for name in names if name in table and name not in stated}
+
+    def stations_in_metres(self, table: Columns, origin: float) -> Columns:
+        """This line's. `origin` is the number of the station at distance 0."""
+        is_profile = "easting" in table and "northing" not in table
+        table = of_line(
+            as_profile(self.in_metres(table, "distance", "elevation", *["easting"] * is_profile)), self.line
+        )
+        if self.spacing and "distance" not in table and "station" in table:
+            names = texts(table, "station")
+            if np.all(is_number := np.char.isdigit(np.char.replace(names, ".", "", 1))):
+                return table | {"distance": (names[is_number].astype(float) - origin) * self.spacing}
+        return table

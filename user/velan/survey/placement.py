@@ -5,20 +5,19 @@ from pathlib import PurePath
 
 import numpy as np
 
-from velan.data.arrays import Array, usual_step
+from velan.data.arrays import Array
 from velan.data.columns import Columns, numbers, row_count
 from velan.data.errors import VelanError
-from velan.data.findings import warn
+from velan.data.findings import silenced, warn
 from velan.data.inputs import Geometry, Spread, Stations
+from velan.survey.crs import parse_crs, stated_points
+from velan.survey.headers import ENDS, Headers
 from velan.survey.measures import Measures
-from velan.survey.plan import looks_geographic, path_through, project, to_metres
 from velan.survey.recording import Recording
 from velan.survey.stations import GEOGRAPHIC, PROJECTED, Line, line_from
 from velan.wording.phrases import listed
 
-ENDS = ("source", "receiver")
 SPREAD_COLUMNS = ("source_distance", "first_receiver", "spacing", "delay")
-LARGEST_LOCAL_Y = 1e4
 
 
 def spread_rows(spread: Spread | None, geometry: Geometry) -> Columns:
@@ -63,73 +62,53 @@ def place(
     recordings: Sequence[Recording], geometry: Geometry, layout: Columns, stations: Stations | None, measures: Measures
 ) -> Columns:
     """The geometry table's distances, offsets, elevations and map coordinates."""
-    line = line_from(stations) if stations is not None else None
-    columns = _from_headers(recordings, geometry["shot"], line, warns=bool(np.isnan(layout["spacing"]).any()))
+    headers = Headers(recordings, geometry, measures, warns=bool(np.isnan(layout["spacing"]).any()))
+    table = measures.stations_in_metres(stations, headers.origin) if stations is not None else None
+    crs = parse_crs(measures.crs)
+    # Stations give distances to positions on the map, but it may be the geophones that give the stations theirs.
+    with silenced():
+        has_distances = table is not None and np.isfinite(numbers(table, "distance")).any()
+        first = (
+            line_from(table, crs, taped=measures.taped)
+            if table is not None and (has_distances or _is_listed(table))
+            else None
+        )
+    columns = headers.columns(first)
     _apply_spread(columns, layout, geometry)
-    if np.any(lost := np.isnan(columns["offset"])):
+    if np.any(lost := np.isnan(columns["offset"]) & ~headers.strays):
         warn("no-positions", files=list(dict.fromkeys(geometry["file"][lost])))
-    if line and np.isfinite(columns["receiver_distance"]).any():
-        line.warn_of_reach(columns["receiver_distance"])
-        _apply_stations(columns, line)
+    if table is None or not np.isfinite(columns["receiver_distance"]).any():
+        if measures.taped and not headers.is_mapped:
+            _to_plan(columns, line_from(line_from(columns).as_table(), taped=True))
+        return columns
+    is_placed = headers.is_mapped and first is not None and first.is_mapped
+    line = line_from(
+        table, crs, None if is_placed and not has_distances else _in_order(columns, geometry), measures.taped
+    )
+    if not headers.is_mapped:
+        _to_plan(columns, line)
+    line.warn_of_reach(columns["receiver_distance"])
+    _apply_stations(columns, line)
     return columns
 
 
-def _from_headers(recordings: Sequence[Recording], shots: Array, line: Line | None, warns: bool) -> Columns:
-    sources = np.concatenate([recording.sources for recording in recordings])
-    receivers = np.concatenate([recording.receivers for recording in recordings])
-    stated_offsets = np.concatenate([recording.offsets for recording in recordings])
-    for shot in np.unique(shots):
-        rows = shots == shot
-        if rows.sum() > 1 and not np.ptp(np.nan_to_num(receivers[rows, :2]), axis=0).any():
-            receivers[rows] = sources[rows] = np.nan  # every geophone in one spot: placeholders
-    plans = [np.column_stack([end[:, 0], np.nan_to_num(end[:, 1])]) for end in (sources, receivers)]
-    known = plans[1][np.isfinite(plans[1][:, 0])]
-    geographic = any(recording.geographic for recording in recordings) or looks_geographic(known)
-    length, width = np.ptp(known, axis=0) if len(known) else (0, 0)
-    is_mapped = width > 0.01 * length or np.abs(known[:, 1]).max(initial=0) > LARGEST_LOCAL_Y
-    coordinates: Columns = {}
-    if (geographic or is_mapped) and length + width > 0:
-        if np.hypot(*known.T).min() > 10 * (length + width):
-            plans[0][~plans[0].any(axis=1)] = np.nan  # far from the map's origin, 0 0 means unstated
-        for end, plan in zip(ENDS, plans, strict=True):
-            names = GEOGRAPHIC if geographic else PROJECTED
-            coordinates |= {f"{end}_{name}": values for name, values in zip(names, plan.T, strict=True)}
-        metres = [to_metres(plan, known[0]) for plan in plans] if geographic else plans
-        along = _distances_on_map(plans, metres, line if line and line.geographic == geographic else None)
-    else:
-        metres, along = plans, [plan[:, 0].copy() for plan in plans]
-    offsets = np.copysign(np.hypot(*(metres[1] - metres[0]).T), along[1] - along[0])
-    # Coordinates resolve less than a metre; the header's own offset does not, and is only a fallback.
-    fallback = np.isnan(along[1]) & np.isfinite(stated_offsets) & np.any(np.nan_to_num(stated_offsets))
-    if fallback.any():
-        along[0][fallback], along[1][fallback] = 0.0, stated_offsets[fallback]
-        offsets[fallback] = stated_offsets[fallback]
-        if warns:
-            warn("offsets-only")
-    heights = np.column_stack([sources[:, 2], receivers[:, 2]])
-    heights[:, ~np.nan_to_num(heights).any(axis=0)] = np.nan  # all zeros: nobody levelled the line
-    columns = {"source_distance": along[0], "receiver_distance": along[1], "offset": offsets}
-    columns |= {"source_elevation": heights[:, 0], "receiver_elevation": heights[:, 1]}
-    return {name: values.round(6) for name, values in columns.items()} | coordinates
+def _is_listed(table: Columns) -> bool:
+    """Whether the stations have coordinates and no numbers, so that their order gives their distances."""
+    return not np.isfinite(numbers(table, "geophone")).any() and np.isfinite(stated_points(table)[0]).any()
 
 
-def _distances_on_map(plans: list[Array], metres: list[Array], line: Line | None) -> list[Array]:
-    known = [np.isfinite(plan).all(axis=1) for plan in plans]
-    path = path_through(metres[1][known[1]])
-    found = [project(points[rows], *path) for points, rows in zip(metres, known, strict=True)]
-    spacing = usual_step(found[1][0])
-    if line and line.is_mapped:
-        on_line = [line.distance_of(plan[rows]) for plan, rows in zip(plans, known, strict=True)]
-        if np.median(on_line[1][1]) < 5 * spacing:
-            found = on_line
-        else:
-            warn("stations-far-from-headers")
-    if found[0][1].max(initial=0) > max(2 * spacing, 0.02 * path[1][-1]):
-        warn("sources-off-line", aside=found[0][1].max())
-    along = [np.full(len(plan), np.nan) for plan in plans]
-    for distances, rows, (values, _) in zip(along, known, found, strict=True):
-        distances[rows] = values.round(2)  # finer than any survey, and it keeps one station one number
-    return along
+def _in_order(columns: Columns, geometry: Geometry) -> Array:
+    """The geophones' distances, from the end at which the channels start."""
+    distances = columns["receiver_distance"]
+    steps = np.diff(distances)[np.diff(geometry["channel"]) > 0]
+    return np.unique(distances[np.isfinite(distances)])[:: -1 if np.nansum(np.sign(steps)) < 0 else 1]
+
+
+def _to_plan(columns: Columns, line: Line) -> None:
+    if line.taped is not None:
+        for end in ENDS:
+            columns[f"{end}_distance"] = line.from_tape(columns[f"{end}_distance"])
+        columns["offset"] = (columns["receiver_distance"] - columns["source_distance"]).round(6)
 
 
 def _apply_spread(columns: Columns, layout: Columns, geometry: Geometry) -> None:

@@ -1,8 +1,15 @@
 """Points on the ground plan, and their distance along a line."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from velan.data.arrays import Array
+
+if TYPE_CHECKING:
+    from pyproj import CRS
+
+STEP, TRUE_ENOUGH = 100.0, 0.002  # m over which a scale is measured; and the share by which it may differ from 1
 
 
 def looks_geographic(points: Array) -> bool:
@@ -10,7 +17,19 @@ def looks_geographic(points: Array) -> bool:
     points = points[np.isfinite(points).all(axis=1)]
     if len(points) < 2 or not points[:, 1].all():
         return False
-    return bool(np.all(np.abs(points) <= 180) and 0 < np.ptp(points, axis=0).max() < 0.2)
+    return bool(np.all(np.abs(points) <= 180) and 0 < np.ptp(unwrapped(points), axis=0).max() < 0.2)
+
+
+def unwrapped(degrees: Array) -> Array:
+    """With longitudes that run on past 180°, so that a line across the antimeridian stays in one piece."""
+    longitudes = degrees[np.isfinite(degrees[:, 0]), 0]
+    if not len(longitudes) or np.ptp(longitudes) < 350:
+        return degrees
+    return degrees + np.outer(degrees[:, 0] < 0, [360, 0])
+
+
+def wrapped(degrees: Array) -> Array:
+    return degrees - np.outer(degrees[:, 0] > 180, [360, 0])
 
 
 def to_metres(degrees: Array, centre: Array) -> Array:
@@ -21,6 +40,27 @@ def to_metres(degrees: Array, centre: Array) -> Array:
     bearing, _, length = Geod(ellps="WGS84").inv(*origin.T.tolist(), *degrees.T.tolist())
     angle = np.radians(bearing)
     return np.asarray(length)[:, None] * np.column_stack([np.sin(angle), np.cos(angle)])
+
+
+def metric_at(point: Array, crs: "CRS | None") -> Array:
+    """The matrix that takes a short step on the map to metres on the ground, along the map's own axes."""
+    if crs is None or crs.is_geographic or not crs.axis_info:
+        return np.eye(2)
+    unit = crs.axis_info[0].unit_conversion_factor
+    if not crs.is_projected:
+        return unit * np.eye(2)
+    from pyproj import Transformer
+
+    corners = point + STEP / unit * np.array([[0, 0], [1, 0], [0, 1]])
+    degrees = np.transpose(Transformer.from_crs(crs, 4326, always_xy=True).transform(*corners.T.tolist()))
+    if not np.isfinite(degrees).all():
+        return unit * np.eye(2)
+    steps = to_metres(degrees[1:], degrees[0]) / STEP
+    sizes, axes = np.linalg.eigh(steps @ steps.T)
+    # National grids are true to a thousandth, which is less than any tape.
+    if np.abs(np.sqrt(sizes) - 1).max() < TRUE_ENOUGH or not np.all((sizes > 1e-3) & (sizes < 1e3)):
+        return unit * np.eye(2)
+    return unit * axes * np.sqrt(sizes) @ axes.T
 
 
 def path_lengths(vertices: Array) -> Array:

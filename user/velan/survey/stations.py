@@ -1,6 +1,7 @@
 """The surveyed line: elevation and map coordinates at any distance along it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -8,12 +9,19 @@ from velan.data.arrays import Array, usual_step
 from velan.data.columns import Columns, join_rows, numbers, row_count
 from velan.data.errors import VelanError
 from velan.data.findings import warn
-from velan.survey.plan import looks_geographic, path_lengths, project, to_metres
+from velan.data.units import LENGTHS
+from velan.survey.joining import as_profile, of_line
+from velan.survey.marks import by_number, in_row_order
+from velan.survey.plan import looks_geographic, metric_at, path_lengths, project, to_metres, unwrapped, wrapped
+from velan.survey.taping import carried, on_plan, shows_taping
 from velan.wording.phrases import listed
+
+if TYPE_CHECKING:
+    from pyproj import CRS
 
 PROJECTED = ("easting", "northing")
 GEOGRAPHIC = ("longitude", "latitude")
-STATION_COLUMNS = ("station", "distance", "elevation", *PROJECTED, *GEOGRAPHIC)
+STATION_COLUMNS = ("station", "geophone", "line", "distance", "elevation", *PROJECTED, *GEOGRAPHIC)
 NO_READING = (-9999, -99999, -32768, -999, 9999)  # what GPS units and terrain models write for none
 
 
@@ -25,6 +33,7 @@ class Line:
     elevations: Array
     points: Array
     geographic: bool
+    taped: Array | None = None  # the distances as they were stated, if those ran along the ground
 
     @property
     def coordinate_names(self) -> tuple[str, str]:
@@ -60,8 +69,17 @@ class Line:
 
     def coordinates_at(self, distances: Array) -> Columns:
         """As columns; none if the line is not mapped."""
-        points = self.points_at(distances).T.round(8 if self.geographic else 3)
+        points = (
+            wrapped(self.points_at(distances)).round(8) if self.geographic else self.points_at(distances).round(3)
+        ).T
         return dict(zip(self.coordinate_names, points, strict=True)) if self.is_mapped else {}
+
+    def from_tape(self, distances: Array) -> Array:
+        """On the plan, for distances that were measured as the stations' were."""
+        return distances if self.taped is None else carried(distances, self.taped, self.distances)
+
+    def as_table(self) -> Columns:
+        return {"distance": self.distances, "elevation": self.elevations} | self.coordinates_at(self.distances)
 
     def distance_of(self, points: Array) -> tuple[Array, Array]:
         """The distance along the line, and from it, of points in the line's own coordinates."""
@@ -83,13 +101,13 @@ class Line:
             warn("stations-too-short", stations=(low, high), receivers=(least, most))
 
 
-def line_from(table: Columns) -> Line:
-    """From a stations table, or from the sources and receivers of a geometry or picks table."""
+def line_from(table: Columns, crs: "CRS | None" = None, receivers: Array | None = None, taped: bool = False) -> Line:
+    """From a stations table, or from the sources and receivers of a geometry or picks table.
+
+    `receivers` are the distances of the geophones, in the order of their numbers. They place stations that have none.
+    """
     is_derived = "receiver_distance" in table
-    if is_derived:
-        table = _ends_as_stations(table)
-    if "easting" in table and "northing" not in table and "distance" not in table:  # a profile headed x, z
-        table = {"distance": table["easting"], "elevation": numbers(table, "elevation")}
+    table = _ends_as_stations(table) if is_derived else of_line(as_profile(table), None)
     points = np.column_stack([numbers(table, name) for name in PROJECTED])
     geographic = looks_geographic(points)
     if np.isnan(points).all():
@@ -98,25 +116,47 @@ def line_from(table: Columns) -> Line:
     if geographic and np.any(np.abs(points) > (360, 90)):
         raise VelanError("the stations' longitude and latitude are out of range; check that they are not swapped")
     mapped = np.isfinite(points).all(axis=1)
-    metres = to_metres(points[mapped], points[mapped][0]) if geographic else points[mapped]
-    distances = numbers(table, "distance").copy()
-    if np.isnan(distances).all() and mapped.any():
-        distances[mapped] = _distances_in_row_order(metres)
+    points = unwrapped(points) if geographic else points
+    metres = _in_metres(points[mapped], geographic, crs)
+    distances = by_number(numbers(table, "geophone"), numbers(table, "distance").copy(), receivers)
+    is_stated = np.isfinite(distances).any()
+    if not is_stated and mapped.any():
+        distances[mapped] = in_row_order(metres, receivers)
     placed = np.isfinite(distances)
     if not placed.any():
         raise VelanError("no station has a distance or coordinates; fill in the stations table")
     if not placed.all() and not is_derived:
         warn("stations-without-distance", rows=np.flatnonzero(~placed) + 1)
-    if not is_derived:
-        _check_distances(distances[mapped & placed], metres[placed[mapped]])
+    stated, located = distances[mapped & placed], metres[placed[mapped]]
     heights = numbers(table, "elevation")
     if np.any(unread := np.isin(heights, NO_READING)):
         warn("elevation-unread", value=heights[unread][0], rows=np.flatnonzero(unread) + 1)
     values = np.column_stack([np.where(unread, np.nan, heights), points])[placed]
     line = Line(*_merge_repeats(distances[placed], values, strict=not is_derived), geographic)
-    if not is_derived:
-        _check_ground(line, [name for name in table if name not in STATION_COLUMNS])
+    if is_derived:
+        return line
+    if (
+        is_stated
+        and not taped
+        and shows_taping(line.distances, line.elevations, _in_metres(line.points, geographic, crs))
+    ):
+        warn("distances-taped")
+        taped = True
+    if taped and is_stated:
+        line = replace(line, distances=on_plan(line.distances, line.elevations).round(3), taped=line.distances)
+    _check_distances(line.from_tape(stated), located)
+    _check_ground(line, [name for name in table if name not in STATION_COLUMNS])
     return line
+
+
+def _in_metres(points: Array, geographic: bool, crs: "CRS | None") -> Array:
+    metres, known = points.copy(), np.isfinite(points).all(axis=1)
+    if known.any():
+        first = points[known][0]
+        metres[known] = (
+            to_metres(points[known], first) if geographic else (points[known] - first) @ metric_at(first, crs)
+        )
+    return metres
 
 
 def _check_ground(line: Line, unknown: list[str]) -> None:
@@ -139,14 +179,6 @@ def _ends_as_stations(table: Columns) -> Columns:
     return join_rows([receivers, sources]) if row_count(table) else receivers
 
 
-def _distances_in_row_order(metres: Array) -> Array:
-    steps = np.diff(metres, axis=0)
-    steps = steps[steps.any(axis=1)]
-    if np.any(np.sum(steps[1:] * steps[:-1], axis=1) < 0):
-        raise VelanError("the stations double back, so they give no distances; sort them or add a distance column")
-    return path_lengths(metres)
-
-
 def _check_distances(distances: Array, metres: Array) -> None:
     if len(distances) < 2:
         return
@@ -156,7 +188,11 @@ def _check_distances(distances: Array, metres: Array) -> None:
     longest, shortest = path_lengths(metres[order]), np.hypot(*(metres[order] - metres[order][0]).T)
     excess = np.maximum(stated - longest, 0) + np.minimum(stated - shortest, 0)
     worst = np.argmax(np.abs(excess) - 0.02 * stated)
-    if abs(excess[worst]) > 0.02 * stated[worst] + 3.0:
+    is_wrong = abs(excess[worst]) > 0.02 * stated[worst] + 3.0
+    ratio = stated[-1] * LENGTHS["ft"] / max(shortest[-1], 1e-9)
+    if is_wrong and 0.93 < ratio < 1.07:
+        warn("distances-in-feet")
+    elif is_wrong:
         warn(
             "distances-contradict-map", distances[order][worst], miss=abs(excess[worst]), place=distances[order][worst]
         )

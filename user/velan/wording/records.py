@@ -112,8 +112,8 @@ MESSAGES = {
     "traces-unplaced": Message(lambda count: f"left out {counted(count, 'trace')} without positions"),
     "station-numbers": Message(
         lambda files: (
-            f"{listed(files)}: the positions count 1, 2, 3 like station numbers; unless the spacing is 1 m, "
-            "give metres in spread="
+            f"{listed(files)}: the positions count 1, 2, 3 like station numbers; "
+            "give the metres between stations as spacing=, even if that is 1"
         ),
         "If they are station numbers, every depth is wrong by the factor of the spacing.",
         GRAVE,
@@ -212,14 +212,6 @@ MESSAGES = {
             "the distances are used, so check both, their units, and that the two coordinates are not swapped"
         ),
         "One of the two is wrong, or in other units.",
-        GRAVE,
-    ),
-    "crs-not-metres": Message(
-        lambda crs: (
-            f"{crs} is not in metres, so lengths taken from its coordinates are wrong; "
-            "make sure that the stations have a distance column in metres, or give longitude and latitude"
-        ),
-        "Eastings and northings are taken as metres wherever a length is measured from them.",
         GRAVE,
     ),
     "outside-crs": Message(

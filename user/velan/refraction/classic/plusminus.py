@@ -18,6 +18,7 @@ from velan.refraction.classic.depths import Section
 from velan.refraction.classic.fit import Fit
 from velan.refraction.settings import ClassicSettings
 from velan.refraction.tables import Interpretation, ground_of, modelled_picks, places_of
+from velan.survey.positions import on_one_plan
 
 METHODS = ("plusminus", "grm", "timeterm", "intercept")
 
@@ -72,6 +73,7 @@ def plusminus(
     """
     require_choice("method", method, METHODS)
     picks, stations = Picks.of(picks), Stations.optional(stations)
+    picks, stations = on_one_plan(picks, stations)
     line = ground_of(picks, stations)
     arrivals, status = screen(picks, line)
     check_layering(arrivals, layers, v1, SLOWEST_SOIL / 2)
