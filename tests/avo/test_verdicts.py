@@ -153,3 +153,10 @@ def test_the_main_job_takes_s_wave_picks(shell):
     assert "S waves pass it" in " ".join(shell("velan run a picks=p.csv shear=s.csv").stdout.split())
     assert set(velan.read_table("a/watertable.csv")["interpretation"]) == {"water"}
     assert Path("a/report.pdf").exists()
+
+
+def test_the_main_job_takes_s_wave_records(shell):
+    velan.write_table("p.csv", flat_picks((700, 1900)))
+    shell("sfshotsynth velocity=220,400 depth=2.5 shots=-1,47,95 nx=48 x0=0 dx=2 nt=1200 noise=0.02 segy=s.sgy")
+    assert "S waves pass it" in " ".join(shell("velan run a picks=p.csv shear=s.sgy").stdout.split())
+    assert set(velan.read_table("a/watertable.csv")["interpretation"]) == {"water"}

@@ -142,7 +142,7 @@ def _supergathers(
         if rows.any():
             stack, high = (band.stack(rows, columns) for band in bands)
             clear = is_clear(stack, settings) | is_clear(high, settings)
-            drowned += np.sum(~clear)
+            drowned += int(np.sum(~clear))
             stack |= {f"high_{name}": high[name] for name in OF_BAND} | {"distance": 0 * stack["offset"] + centre}
             tables.append(select_rows(stack, clear))
     table = join_rows(tables)

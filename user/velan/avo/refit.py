@@ -77,7 +77,8 @@ def horizonfit(
         return horizons
     data, geometry = finite_traces(traces, time).reshape(-1, time.count), Geometry.of(geometry)
     rows = require_placed(geometry, len(data)) & (numbers(geometry, "live") != 0) & data.any(axis=1)
-    survey, done = Survey(data[rows], time, select_rows(geometry, rows)), []
+    survey = Survey(data[rows], time, select_rows(geometry, rows))
+    done: list[Horizons] = []
     with silenced():
         stated = dixdepth(horizons)
     horizons |= {name: stated[name] for name in ("horizon", "velocity", "velocity_error")}

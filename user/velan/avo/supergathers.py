@@ -5,7 +5,7 @@ import numpy as np
 from velan.avo.readings import Readings
 from velan.avo.settings import ExtractSettings
 from velan.data.arrays import Array, usual_step
-from velan.data.columns import Columns, numbers
+from velan.data.columns import Columns, numbers, select_rows
 from velan.data.inputs import Geometry
 from velan.data.survey import offsets_of, shots_of
 
@@ -59,9 +59,10 @@ class Band:
 
     def stack(self, rows: Array, columns: Columns) -> Columns:
         """A row for each offset of these traces, with the means of `columns` too."""
-        parts = (each[rows] for each in (self.bins, self.values, self.beside, self.gains, self.weights))
+        bins, values, beside = self.bins[rows], self.values[rows], self.beside[rows]
+        gains, weights = self.gains[rows], self.weights[rows]
         columns = columns | {"overlap": self.leak / np.abs(self.gains)}
-        table = _stacked(*parts, columns={name: each[rows] for name, each in columns.items()})
+        table = _stacked(bins, values, beside, gains, weights, select_rows(columns, rows))
         table["overlap"] = np.minimum(table["overlap"] / table["amplitude"].clip(1e-300), 1)
         return table | {name: 0 * table["fold"] + getattr(self, name) for name in ("frequency", "bandwidth")}
 

@@ -1,5 +1,7 @@
 """The tables that velan's methods make. Errors are one standard deviation."""
 
+from typing import ClassVar
+
 from velan.data.inputs import Placed
 from velan.data.table import Column, Number, Table, Text
 
@@ -123,7 +125,7 @@ class Statics(Table):
     """The static correction at each station."""
 
     kind = "statics"
-    needs = (("distance", "static_time", "velocity"),)
+    needs: ClassVar[tuple[tuple[str, ...], ...]] = (("distance", "static_time", "velocity"),)
     distance = Number("along the line", "m")
     elevation = Number("of the ground", "m")
     datum = Number("its elevation", "m")

@@ -114,12 +114,12 @@ def _is_rsf(content: bytes) -> bool:
 def format_for(path: FileName) -> str:
     """The table format that a file's name asks for."""
     if Path(path).suffix.lower() in (".xls", ".xlsx", ".ods", ".gpkg"):
-        raise VelanError(f"a table cannot be written as {Path(path).suffix}; name a .csv, .sgt or .rsf file")
+        raise VelanError(f"a table cannot be written as {Path(path).suffix}; name a .csv, .sgt, .vs or .rsf file")
     return {".rsf": "rsf", **pickfiles.SUFFIXES}.get(Path(path).suffix.lower(), "csv")
 
 
 def write_table(path: FileName, table: TableLike) -> None:
-    """Write a table as .rsf or .sgt if its name ends so, otherwise as CSV.
+    """Write a table as .rsf, .sgt or .vs if its name ends so, otherwise as CSV.
 
     Parameters
     ----------

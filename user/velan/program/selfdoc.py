@@ -11,7 +11,7 @@ COMMON = {
     "par": "a file of further key=value words",
     "out": "where an RSF output's data goes (also --out=); stdout keeps it with the header",
     "datapath": "the folder for RSF data files",
-    "format": "the format of a table on standard output: csv, sgt or rsf; of a figure: pdf, png or svg",
+    "format": "the format of a table on standard output: csv, rsf, sgt, vs or pyrefra; of a figure: pdf, png or svg",
     "log": "a file that takes the program's warnings and notes",
 }
 

@@ -29,7 +29,9 @@ def stack_blows(survey: Survey, blows: Array, sides: Array, is_horizontal: bool)
     group, live = group.reshape(-1), geometry["live"] > 0
     weights = np.where(live, blows, 0.0)
     factors = weights / np.maximum(np.bincount(group, weights), 1e-30)[group]
-    paired, unpaired, unlike = [], [], np.zeros(len(traces), bool)
+    paired: list[float] = []
+    unpaired: list[float] = []
+    unlike = np.zeros(len(traces), bool)
     for source in np.unique(places[is_placed & live, 0]):
         rows = np.flatnonzero(is_placed & live & (places[:, 0] == source))
         spots = np.unique(group[rows], return_inverse=True)[1]

@@ -90,8 +90,8 @@ def is_within(points: Array, crs: "CRS") -> bool:
 def _has_datum_shift(point: Array, crs: "CRS") -> bool:
     """Where PROJ knows no shift from WGS 84, it silently makes none, and may be hundreds of metres out."""
     from pyproj import Transformer
-    from pyproj.aoi import AreaOfInterest
     from pyproj.exceptions import ProjError
+    from pyproj.transformer import AreaOfInterest
 
     east, north = wrapped(point[None])[0]
     try:

@@ -57,7 +57,8 @@ class Headers:
         return bool(self.geographic or width > 0.01 * length or np.abs(known[:, 1]).max() > LARGEST_LOCAL)
 
     def columns(self, line: Line | None) -> Columns:
-        plans, coordinates = self.ends[..., :2], {}
+        plans = self.ends[..., :2]
+        coordinates: Columns = {}
         if self.is_mapped:
             plans, metres = self._on_map(parse_crs(self.measures.crs))
             for end, plan in zip(ENDS, plans, strict=True):

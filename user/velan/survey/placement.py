@@ -94,7 +94,7 @@ def place(
 
 def _is_listed(table: Columns) -> bool:
     """Whether the stations have coordinates and no numbers, so that their order gives their distances."""
-    return not np.isfinite(numbers(table, "geophone")).any() and np.isfinite(stated_points(table)[0]).any()
+    return not np.isfinite(numbers(table, "geophone")).any() and bool(np.isfinite(stated_points(table)[0]).any())
 
 
 def _in_order(columns: Columns, geometry: Geometry) -> Array:

@@ -1,6 +1,17 @@
 """Every finding's message, by its code. A code that has been released is never changed or used for another thing."""
 
-from velan.wording import groundroll, pickfiles, places, records, reflection, refraction, running, tables, traces, verdict
+from velan.wording import (
+    groundroll,
+    pickfiles,
+    places,
+    records,
+    reflection,
+    refraction,
+    running,
+    tables,
+    traces,
+    verdict,
+)
 
 TOPICS = {
     "The verdict and the map": verdict.MESSAGES,
