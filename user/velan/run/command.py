@@ -34,9 +34,7 @@ def main(
     *,
     refraction: Annotated[Path | None, About("refraction records: a file, a folder or a glob")] = None,
     reflection: Annotated[Path | None, About("reflection records, likewise")] = None,
-    picks: Annotated[
-        Path | None, About("your own first breaks (a table, or another program's), instead of automatic ones")
-    ] = None,
+    picks: Annotated[Path | None, About("your first breaks or another program's, instead of automatic ones")] = None,
     stations: Annotated[Path | None, About("table of elevations and map coordinates; or several, with commas")] = None,
     spread: Annotated[Path | None, About("table of positions and delays that override the headers")] = None,
     delay: Annotated[float | None, About("time of the first sample in s; by default from the headers")] = None,
