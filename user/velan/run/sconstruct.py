@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from velan.reflection.parameters import FlowParameters
 
 MARK = "# As written by velan run, which will not overwrite it once it is edited: "
-# The fan passes all that is so much faster than the first arrivals, and so stops most of their ringing.
+# The fan passes all that is so much faster than the first arrivals, and so weakens their ringing.
 FAN = 1.2
 
 

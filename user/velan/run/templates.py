@@ -99,7 +99,7 @@ Flow("static-corrected statics.csv statics.log", "edited edited.csv <<own>>refra
      "refrstatics shift=<<shift>> geometry=${SOURCES[1]} refractor=${SOURCES[2]} picks=${SOURCES[3]} "
      "statics=${TARGETS[1]} log=${TARGETS[2]}")
 
-# Noise. In this band the first arrivals are near <<frequency>> Hz. The fan stops them, and the mute follows them
+# Noise. In this band the first arrivals are near <<frequency>> Hz. The fan weakens them, and the mute follows them
 Flow("band-passed", "static-corrected", "freqfilter corners=<<corners>>")
 Flow("gained", "band-passed", "ampgain kind=agc window=<<gain_window>>")
 Flow("fan-filtered fan.log", "gained edited.csv",
