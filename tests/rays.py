@@ -24,6 +24,7 @@ def shortest_times(sources, receivers, surfaces, velocities, step=0.5):
             second += [top[below] + count]
             speeds += [np.full(len(above), velocity)]
     first, second, speeds = map(np.concatenate, (first, second, speeds))
+    first, second = first.astype("i4"), second.astype("i4")  # as older versions of scipy need
     graph = coo_array((np.hypot(*(points[first] - points[second]).T) / speeds, (first, second)), (len(points),) * 2)
     times = dijkstra(graph.tocsr(), directed=False, indices=np.searchsorted(along, sources))
     picks = {

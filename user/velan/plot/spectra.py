@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from velan.data.arrays import Array, Axis
@@ -85,7 +86,13 @@ def _draw_contours(panel: Axes, log: Axes, spectrum: Array, time: Axis, velocity
     filled.set_rasterized(spectrum.size > 20_000)
     log.figure.colorbar(filled, ax=log, label="Coherency", format="%g", aspect=35, ticks=levels)
     lines = panel.contour(*grid, levels, colors=INK, linewidths=0.35)
-    _label_contours(panel, levels, lines.allsegs)
+    _label_contours(panel, levels, [_pieces(each) for each in lines.get_paths()])
+
+
+def _pieces(path: Path) -> list[Array]:
+    """The separate lines of one level."""
+    starts = np.flatnonzero(np.asarray(path.codes) == Path.MOVETO)[1:]
+    return np.split(np.asarray(path.vertices), starts) if len(path) else []
 
 
 def _label_contours(panel: Axes, levels: Array, contours: list[list[Array]]) -> None:
