@@ -74,9 +74,10 @@ def _of_avo(station: Station, avo: AvoClasses, settings: VerdictSettings) -> lis
         said += [
             ("avo-nearby", {"verdict": other}) for other in STANCES if other != verdict and other in verdicts[rows]
         ]
-        station.velocity_below = np.nan_to_num(
-            station.velocity_below, nan=numbers(avo, "velocity_below")[nearest].round()
-        )
+        # A supergather at the end of the line may have its verdict, and so its velocity, from its neighbours.
+        below = numbers(avo, "velocity_below")
+        measured = rows[np.argmin(np.where(np.isfinite(below[rows]), gaps[rows], np.inf))]
+        station.velocity_below = np.nan_to_num(station.velocity_below, nan=below[measured].round())
     return [
         Evidence("avo", STANCES.get(details["verdict"], Stance.SILENT), code, details, objection=Objection.ROCK)
         for code, details in said
