@@ -3,7 +3,9 @@
 import numpy as np
 import pytest
 import velan
-from lines import flat_picks, gradient_picks, pairs, refractor_table, soil_picks, table
+from lines import flat_picks, flat_times, gradient_picks, pairs, refractor_table, soil_picks, table
+from velan.reflection.parameters import choose_parameters
+from velan.run.sconstruct import Request, compose
 
 TIME, OFFSETS, SPEEDS = velan.Axis(700, 0, 0.00025), np.arange(1, 49.0), velan.Axis(90, 600, 15)
 
@@ -98,3 +100,18 @@ def test_a_horizon_does_not_jump_to_its_echo_where_it_is_muted():
     picked = velan.horizonpick(stack, TIME, places, guide=table(distance=[10.0, 30], time=[0.06, 0.06]))
     assert len(picked.time) > 40
     np.testing.assert_allclose(picked.time, 0.06, atol=0.002)
+
+
+@pytest.mark.parametrize(("pitch", "is_muted"), [(150, True), (700, False)])
+def test_an_air_wave_is_muted_if_it_lies_in_the_band(pitch, is_muted):
+    survey = velan.shotsynth(TIME, OFFSETS, [600, 1200], depth=2, sources=[-1, 0], frequency=120, noise=0.02)
+    offsets = np.abs(survey.geometry["offset"])
+    lags = TIME.values - offsets[:, None] / 340 - 0.006
+    survey.traces[:] += (
+        np.abs(survey.traces[-1]).max() * np.exp(-((lags / 0.003) ** 2)) * np.sin(2 * np.pi * pitch * lags)
+    )
+    picks = dict(survey.geometry) | {"time": flat_times(offsets, (600, 1200), (2,)).min(axis=0)}
+    picks |= {"modelled_time": picks["time"], "time_error": 4e-4 + 0 * offsets, "layer": 2 + 0 * offsets}
+    chosen = choose_parameters(survey, picks, velan.Refractors.of(refractor_table((600, 1200), (2,))))
+    script = compose(Request({"reflection": "a.sgy"}, {"line": "a"}, {}, (), False), chosen)
+    assert ("rampmute kind=air" in script) == is_muted

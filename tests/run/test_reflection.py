@@ -14,7 +14,7 @@ def misses(folder, truth):
     return water, water["depth"] - np.interp(water["northing"], truth["northing"], truth["target_depth"])
 
 
-@pytest.mark.parametrize(("name", "rms", "stations"), [("water", 0.3, 61), ("rock", 0.65, 65)])
+@pytest.mark.parametrize(("name", "rms", "stations"), [("water", 0.3, 61), ("rock", 0.55, 65)])
 def test_full_wave_lines(data, shell, name, rms, stations):
     said = shell(f"velan run a reflection={data}/elastic/{name}/reflection.sgy crs=EPSG:27700").stderr
     assert "dead traces, zeroed: channel 17 (48 shots) [traces-edited]\n" in said
@@ -31,7 +31,7 @@ def test_full_wave_lines(data, shell, name, rms, stations):
     assert np.sum(water["interpretation"] == name) >= stations
     assert name == "rock" or not any(water["evidence_against"])
     classes = velan.read_table("a/avo.csv", "avo")
-    assert name == "water" or np.nanmedian(classes["shear_velocity"]) == pytest.approx(970, abs=60)
+    assert name == "water" or np.nanmedian(classes["shear_velocity"]) == pytest.approx(1100, abs=70)
     assert {"water", "rock"} & {*water["interpretation"], *velan.read_table("a/avo.csv")["verdict"]} == {name}
     np.testing.assert_allclose(water["porosity"][water["interpretation"] == "water"], 0.32, atol=0.04)
     text = " ".join(page.extract_text() for page in pypdf.PdfReader("a/report.pdf").pages)
@@ -76,7 +76,7 @@ def test_another_depth_under_ground_roll_and_an_air_wave(shell):
     shell(f"{SYNTHETIC} velocity=420,950,2100 depth=2.5,21 statics=0.0002; velan run a reflection=line.sgy")
     water = velan.read_table("a/watertable.csv")
     np.testing.assert_allclose(water["depth"][(water["distance"] > 10) & (water["distance"] < 35)], 21, atol=1)
-    assert "rampmute kind=air" in Path("a/SConstruct").read_text()
+    assert "rampmute kind=air" not in Path("a/SConstruct").read_text()  # at 360 Hz it is outside the band
 
 
 def test_a_line_with_no_reflector_says_so(shell):

@@ -173,7 +173,7 @@ class _Refit:
         if hindrance(curve):
             return None
         fit = weigh(curve, self.source, settings)
-        if fit.misfit > settings.misfit or fit.clarity < settings.faint:
+        if fit.misfit > self.settings.misfit or fit.clarity < settings.faint:
             return None
         angles, weights = np.radians(curve.angles), np.abs(curve.bands[0].values) / curve.bands[0].errors
         late = float(np.average(fit.lateness, weights=weights**2))

@@ -63,6 +63,7 @@ class RefitSettings:
     phase_error: float = setting(
         0.018, "", "The velocity from the phase errs by this share, however clear the phase is."
     )
+    misfit: float = setting(1.2, "σ", "A phase that no ground explains better than this says nothing of velocity.")
     least_fold: float = setting(0.15, "", "A midpoint with under this share of the most clear traces gets no row.", 1)
     time_zero: float = setting(0.08, "periods", "The error of the time from an arrival to its envelope's peak.")
     clear: float = setting(2.5, "", "A reflection stands so far over the stack around it.")

@@ -262,7 +262,7 @@ def _with_first_breaks(track: Columns, statics: Statics, top_error: float) -> Co
     moveout = np.median([track["velocity"], track["stacking_velocity"], np.full(len(errors[1]), speed)], axis=0)
     misses = speed - moveout
     if np.median(misses) < 0:  # it grows faster with depth, and then its rms velocity exceeds its mean
-        return track | {"velocity_error": np.hypot(errors[1], top_error * track["velocity"])}
+        return track | {"velocity": moveout, "velocity_error": np.hypot(errors[1], top_error * moveout)}
     if not np.median(np.abs(misses) / np.hypot(*errors)) < 2:
         return track
     note("head-wave-agrees", refraction=speed, moveout=np.median(moveout))

@@ -143,7 +143,7 @@ MESSAGES = {
     ),
     "horizon-not-fitted": Message(
         lambda number: (
-            f"horizon {number:g} is too faint on the unfiltered traces to fit its phase, "
+            f"horizon {number:g} is too faint, or too unlike one boundary, to fit its phase, "
             "so its velocity is only that of the spectra; check it with sfcohprobe"
         ),
         "Its depth keeps the wider error of `sfvelfield`.",
