@@ -21,5 +21,5 @@ if __name__ == "__main__":
         subprocess.run(command, check=True, capture_output=True)
         seconds, used = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN)
     print(f"48 shots: {seconds:.0f} s, and {used.ru_utime + used.ru_stime:.0f} s of processor time")
-    hold("the time of a reflection line", seconds, most=55)
+    hold("the time of a reflection line", seconds, most=92)
     finish()

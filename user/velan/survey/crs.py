@@ -94,8 +94,9 @@ def _has_datum_shift(point: Array, crs: "CRS") -> bool:
     from pyproj.transformer import AreaOfInterest
 
     east, north = wrapped(point[None])[0]
+    near = AreaOfInterest(max(east - 0.01, -180), max(north - 0.01, -90), min(east + 0.01, 180), min(north + 0.01, 90))
     try:
-        Transformer.from_crs(4326, crs, area_of_interest=AreaOfInterest(east, north, east, north), allow_ballpark=False)
+        Transformer.from_crs(4326, crs, area_of_interest=near, allow_ballpark=False)
     except ProjError:
         return False
     return True
