@@ -99,7 +99,8 @@ def avoclass(
     if is_plain and (not gathers or min(len(np.unique(each["angle"])) for each in gathers) < FEWEST_ANGLES):
         raise VelanError(f"a curve has too few offsets for an intercept and a gradient; give {FEWEST_ANGLES} or more")
     belows = [velocity[1] if len(velocity) > 1 else velocity_below(each, refractors, constants) for each in gathers]
-    ratios = [ratio_above(each, Velocities.optional(shear)) for each in gathers]
+    section = Velocities.optional(shear)
+    ratios = [ratio_above(each, section) for each in gathers]
     curves = [curve_of(*each, constants) for each in zip(gathers, belows, ratios, strict=True)]
     with ThreadPoolExecutor(thread_count()) as pool:
         fits = list(pool.map(lambda curve: None if hindrance(curve) else weigh(curve, source, constants), curves))

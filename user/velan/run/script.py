@@ -54,8 +54,8 @@ def write_script(folder: Path, request: Request, lock: int) -> Request | None:
         return None
     outline = compose(request)
     # The flow of an earlier release did not make all of these, so they may be the user's.
-    for name in (name for name in foreign if name in outline and name.removesuffix(".rsf") not in present):
-        if not is_unfinished(present):
+    for name in () if is_unfinished(present) else foreign:
+        if name in outline and name.removesuffix(".rsf") not in present:
             warn("file-copied-aside", name=name, copy=copy_aside(folder / name))
     _write(script, compose_first_breaks(request) if "reflection" in inputs else outline)
     return request if "reflection" in inputs else None

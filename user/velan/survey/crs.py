@@ -8,7 +8,7 @@ from velan.data.arrays import Array
 from velan.data.columns import Columns, Kind, numbers
 from velan.data.errors import VelanError
 from velan.data.findings import warn
-from velan.survey.plan import looks_geographic, metric_at, to_metres, unwrapped, wrapped
+from velan.survey.plan import in_metres, looks_geographic, unwrapped, wrapped
 from velan.survey.stations import GEOGRAPHIC, PROJECTED, Line
 
 if TYPE_CHECKING:
@@ -104,11 +104,4 @@ def _has_datum_shift(point: Array, crs: "CRS") -> bool:
 
 def ground_metres(points: Array, crs: "CRS | None") -> Array:
     """Points of the CRS as true metres east and north of the first, whatever its unit and its scale."""
-    known = np.isfinite(points).all(axis=1)
-    if not known.any():
-        return points
-    result, first = np.full(points.shape, np.nan), points[known][0]
-    if crs is not None and crs.is_geographic:
-        result[known] = to_metres(points[known], first)
-        return result
-    return (points - first) @ metric_at(first, crs)
+    return in_metres(points, crs is not None and crs.is_geographic, crs)

@@ -42,6 +42,17 @@ def to_metres(degrees: Array, centre: Array) -> Array:
     return np.asarray(length)[:, None] * np.column_stack([np.sin(angle), np.cos(angle)])
 
 
+def in_metres(points: Array, geographic: bool, crs: "CRS | None") -> Array:
+    """Map points as true metres east and north of the first, whatever the unit and scale of their CRS."""
+    metres, known = points.copy(), np.isfinite(points).all(axis=1)
+    if known.any():
+        first = points[known][0]
+        metres[known] = (
+            to_metres(points[known], first) if geographic else (points[known] - first) @ metric_at(first, crs)
+        )
+    return metres
+
+
 def metric_at(point: Array, crs: "CRS | None") -> Array:
     """The matrix that takes a short step on the map to metres on the ground, along the map's own axes."""
     if crs is None or crs.is_geographic or not crs.axis_info:

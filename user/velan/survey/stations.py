@@ -12,7 +12,7 @@ from velan.data.findings import warn
 from velan.data.units import LENGTHS
 from velan.survey.joining import as_profile, of_line
 from velan.survey.marks import by_number, in_row_order
-from velan.survey.plan import looks_geographic, metric_at, path_lengths, project, to_metres, unwrapped, wrapped
+from velan.survey.plan import in_metres, looks_geographic, path_lengths, project, to_metres, unwrapped, wrapped
 from velan.survey.taping import carried, on_plan, shows_taping
 from velan.wording.phrases import listed
 
@@ -117,7 +117,7 @@ def line_from(table: Columns, crs: "CRS | None" = None, receivers: Array | None 
         raise VelanError("the stations' longitude and latitude are out of range; check that they are not swapped")
     mapped = np.isfinite(points).all(axis=1)
     points = unwrapped(points) if geographic else points
-    metres = _in_metres(points[mapped], geographic, crs)
+    metres = in_metres(points[mapped], geographic, crs)
     distances = by_number(numbers(table, "geophone"), numbers(table, "distance").copy(), receivers)
     is_stated = np.isfinite(distances).any()
     if not is_stated and mapped.any():
@@ -138,7 +138,7 @@ def line_from(table: Columns, crs: "CRS | None" = None, receivers: Array | None 
     if (
         is_stated
         and not taped
-        and shows_taping(line.distances, line.elevations, _in_metres(line.points, geographic, crs))
+        and shows_taping(line.distances, line.elevations, in_metres(line.points, geographic, crs))
     ):
         warn("distances-taped")
         taped = True
@@ -147,16 +147,6 @@ def line_from(table: Columns, crs: "CRS | None" = None, receivers: Array | None 
     _check_distances(line.from_tape(stated), located)
     _check_ground(line, [name for name in table if name not in STATION_COLUMNS])
     return line
-
-
-def _in_metres(points: Array, geographic: bool, crs: "CRS | None") -> Array:
-    metres, known = points.copy(), np.isfinite(points).all(axis=1)
-    if known.any():
-        first = points[known][0]
-        metres[known] = (
-            to_metres(points[known], first) if geographic else (points[known] - first) @ metric_at(first, crs)
-        )
-    return metres
 
 
 def _check_ground(line: Line, unknown: list[str]) -> None:
