@@ -5,9 +5,7 @@ BIN := .venv/bin
 .PHONY: demo book test oldest lint accuracy benchmark network reference clean
 
 demo: .venv/installed
-	@mkdir -p demo
-	$(BIN)/sfshotsynth par=examples/line.par segy=demo/records.sgy
-	$(BIN)/velan run demo refraction=demo/records.sgy stations=examples/stations.csv crs=EPSG:27700 line="Synthetic line"
+	$(BIN)/velan demo
 
 book: .venv/installed
 	$(BIN)/scons -Q -j$$(getconf _NPROCESSORS_ONLN)

@@ -20,6 +20,7 @@ from .data.findings import collect_findings as collect_findings
 from .data.inputs import Boreholes as Boreholes
 from .data.inputs import Dispersion as Dispersion
 from .data.inputs import Geometry as Geometry
+from .data.inputs import PickEdits as PickEdits
 from .data.inputs import Picks as Picks
 from .data.inputs import Review as Review
 from .data.inputs import Spread as Spread
@@ -52,6 +53,7 @@ from .modelling.planning import surveyplan as surveyplan
 from .modelling.response import layerresp as layerresp
 from .modelling.synthetic import shotsynth as shotsynth
 from .physics.rocks import rockphys as rockphys
+from .picking.edits import pickapply as pickapply
 from .picking.firstbreak import firstbreak as firstbreak
 from .plot.kinds import velanplot as velanplot
 from .probe.window import cohprobe as cohprobe
@@ -72,5 +74,6 @@ from .velocity.moveout import timecorr as timecorr
 from .velocity.peaks import cohpick as cohpick
 from .velocity.scan import cohscan as cohscan
 from .velocity.trimming import trimstack as trimstack
+from .windows.opening import pickedit as pickedit
 
 __version__: str

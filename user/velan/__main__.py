@@ -10,7 +10,10 @@ from velan.program.catalogue import load_program, program_names
 from velan.program.frame import Program, print_page
 
 COMMANDS = {
+    "demo": ("run.demo", "main"),
     "run": ("run.command", "main"),
+    "picks": ("run.picks", "main"),
+    "site": ("run.site", "main"),
     "install": ("madagascar.install", "install"),
     "uninstall": ("madagascar.install", "uninstall"),
 }
@@ -20,7 +23,7 @@ def main(words: Sequence[str] | None = None) -> int:
     name, *rest = (sys.argv[1:] if words is None else words) or ["--help"]
     names = [*COMMANDS, *program_names()]
     if name.removeprefix("sf") in names:
-        return _load(name.removeprefix("sf"))(rest or ["--help"] * (name == "run"))
+        return _load(name.removeprefix("sf"))(rest or ["--help"] * (name in ("run", "picks", "site")))
     if name == "--version":
         print(f"velan {__version__}")
     elif name == "--reference":

@@ -129,6 +129,7 @@ def shot_delays(geometry: Geometry, picks: Picks | None) -> Array:
     """Each trace's time zero, as the first breaks have it. A shot that has none gets the usual one."""
     if picks is None or not np.isfinite(zeros := numbers(picks, "time_zero")).any():
         return np.zeros(row_count(geometry))
+    zeros = zeros - np.nan_to_num(numbers(picks, "time_shift"))  # which moved the picks, but not the traces
     name = "shot" if "shot" in picks and "shot" in geometry else "source_distance"
     known = dict(zip(numbers(picks, name)[np.isfinite(zeros)], zeros[np.isfinite(zeros)], strict=True))
     usual = np.median([*known.values()])

@@ -121,6 +121,46 @@ class Picks(Paths):
     residual_time = Number("the pick less the modelled time", "s")
     time_zero = Number("how late the pick's shot is: its trigger's error, and the lag that all picks share", "s")
     status = Text("`used`, or why the pick is not")
+    edited = Number("1 if a person has set the pick")
+    time_shift = Number("that a person has added to all of its shot's times", "s")
+
+
+class PickEdits(Table):
+    """A person's corrections of first breaks. The last row on a trace holds."""
+
+    kind = "pick-edits"
+    needs = headerless = (("source_distance", "receiver_distance", "time"),)
+    source_distance = Number("along the line", "m", SOURCE)
+    receiver_distance = Number("empty in a row for the whole shot", "m", "receiver geophone gx rx receiver_x")
+    time = Number("on the record, before any time_shift; empty removes the pick", "s", "t pick")
+    time_error = Number("one standard deviation; by default the usual one of the line", "s", "error err")
+    layer = Number("along which the wave runs; 1 is the direct wave")
+    time_shift = Number("in a row for the whole shot: what is added to all its times", "s", "shift")
+    record = Text("the file. With channel, it names the trace, whatever its position")
+    channel = Number()
+
+
+class Lines(Table):
+    """The lines of a site. Its other columns are parameters of `velan run`."""
+
+    kind = "lines"
+    needs_rows = True
+    needs = (("line", "refraction"), ("line", "reflection"), ("line", "picks"))
+    line = Text("its name", aliases="name line_name profile")
+    refraction = Text("records: a file, a folder or a glob", aliases="records")
+    reflection = Text("likewise")
+    picks = Text("a file")
+    stations = Text("a file, or several with commas")
+    spread = Text("likewise")
+    boreholes = Text("likewise")
+    shear = Text("records or picks")
+    dispersion = Text("a file")
+    crs = Text("such as EPSG:27700")
+    units = Text("m or ft")
+    taped = Text("y or n")
+    demultiple = Text("y or n")
+    delay = Number("the time of the first sample", "s")
+    spacing = Number("between stations, if positions are their numbers", "m")
 
 
 class Boreholes(Surveyed):

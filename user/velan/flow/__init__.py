@@ -22,7 +22,8 @@ from SCons.Script import DefaultEnvironment, Environment
 from velan import __version__
 from velan.data.errors import VelanError
 from velan.flow import journal
-from velan.formats.files import expand
+from velan.flow.workers import Workers
+from velan.formats.files import expand, with_companions
 from velan.formats.rsf import usual_data_prefix
 from velan.program.catalogue import program_names
 
@@ -55,6 +56,7 @@ if _madagascar:
 else:
     DefaultEnvironment(tools=[])  # looking for compilers takes longer than most steps
     _project = Environment(tools=[], ENV={"DATAPATH": _own_data_prefix()})
+    _project["SPAWN"] = Workers(_project["SPAWN"])
 # Steps run side by side, and their matrices are too small to gain from threads.
 _project["ENV"] = {"OPENBLAS_NUM_THREADS": "1", **os.environ, **_project["ENV"]}
 _project.PrependENVPath("PATH", sysconfig.get_path("scripts"))
@@ -129,7 +131,7 @@ def Input(path: str, optional: bool = False) -> str:
         return ""
     word = Text(f"./{path}" if "=" in path and not os.path.isabs(path) else path)
     try:
-        _inputs[word] = expand(path)
+        _inputs[word] = with_companions(expand(path))
     except VelanError as error:
         raise UserError(str(error)) from None
     return word

@@ -4,13 +4,13 @@ import glob
 import os
 import re
 import stat
-import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
 from velan.data.errors import VelanError
+from velan.system import file_behind, is_held, is_null, is_running
 
 FileName = str | os.PathLike[str]
 
@@ -18,6 +18,9 @@ FileName = str | os.PathLike[str]
 @contextmanager
 def replacing(path: FileName) -> Iterator[Path]:
     """Give a temporary path that takes the place of `path` only if the block succeeds."""
+    if is_null(path):
+        yield Path(os.devnull)
+        return
     final = Path(os.path.realpath(path))
     if final.is_dir():
         raise VelanError(f"{path} is a folder; name a file to write")
@@ -26,6 +29,7 @@ def replacing(path: FileName) -> Iterator[Path]:
         return
     if not final.parent.is_dir():
         raise VelanError(f"cannot write {path}: there is no folder {final.parent}; create it first")
+    require_free(final)
     temporary = final.with_name(f".part{os.getpid()}-{final.name}")
     _remove_abandoned(final)
     try:
@@ -35,13 +39,16 @@ def replacing(path: FileName) -> Iterator[Path]:
         temporary.unlink(missing_ok=True)
 
 
+def require_free(file: Path) -> None:
+    if is_held(file):
+        raise VelanError(f"{file} is open in another program, or read-only; close it, and give the same command again")
+
+
 def _remove_abandoned(final: Path) -> None:
     """What a killed process was writing under this name."""
     for file in final.parent.glob(f".part[0-9]*-{glob.escape(final.name)}"):
         with suppress(OSError, ValueError, OverflowError):
-            try:
-                os.kill(int(file.name.removeprefix(".part").removesuffix(f"-{final.name}")), 0)
-            except ProcessLookupError:
+            if not is_running(int(file.name.removeprefix(".part").removesuffix(f"-{final.name}"))):
                 file.unlink()
 
 
@@ -61,13 +68,7 @@ def path_of(stream: IO[bytes]) -> Path | None:
     """The file behind a stream, even one that the shell redirected; None for a pipe or a terminal."""
     if not is_regular(stream):
         return None
-    descriptor = stream.fileno()
-    if sys.platform == "darwin":
-        import fcntl
-
-        name = os.fsdecode(fcntl.fcntl(descriptor, fcntl.F_GETPATH, bytes(1024)).rstrip(b"\0"))
-    else:
-        name = os.path.realpath(f"/proc/self/fd/{descriptor}")
+    name = file_behind(stream.fileno())
     return Path(name) if os.path.isfile(name) else None
 
 
@@ -82,6 +83,13 @@ def expand(pattern: FileName) -> list[Path]:
         cause = "is an empty folder" if path.is_dir() else "matches no file"
         raise VelanError(f"{pattern} {cause}; give a file, a folder or a glob")
     return sorted(files, key=lambda file: re.sub(r"\d+", lambda digits: digits[0].zfill(20), str(file)))
+
+
+def with_companions(files: list[Path]) -> list[Path]:
+    """A shapefile keeps its columns and its CRS beside it."""
+    shapes = (file for file in files if file.suffix.lower() == ".shp")
+    beside = (file.with_suffix(suffix) for file in shapes for suffix in (".dbf", ".prj", ".cpg"))
+    return files + [file for file in beside if file.is_file() and file not in files]
 
 
 def listed_files(text: FileName) -> list[Path]:

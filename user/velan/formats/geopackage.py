@@ -12,6 +12,7 @@ import numpy as np
 from velan.data.arrays import Array
 from velan.data.columns import Columns, is_text
 from velan.data.errors import VelanError
+from velan.system import read_only_uri
 
 # The standard's own codes for coordinates of which nothing more is known.
 UNDEFINED_CARTESIAN, UNDEFINED_GEOGRAPHIC = -1, 0
@@ -73,7 +74,7 @@ def write_geopackage(path: Path, layers: Mapping[str, Layer], crs: str | int) ->
 def read_layer(path: Path, name: str) -> Columns:
     """The columns of a layer or table, without its shapes. None of them if an older file lacks it."""
     try:
-        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as database:
+        with closing(sqlite3.connect(read_only_uri(path), uri=True)) as database:
             kinds = {row[1]: row[2] for row in database.execute(f"PRAGMA table_info({name})")}
             kinds = {column: kind for column, kind in kinds.items() if column not in ("fid", "geom")}
             if not kinds:

@@ -187,7 +187,7 @@ def usual_data_prefix() -> str:
 def _stated_in(file: Path) -> str | None:
     if not file.is_file():
         return None
-    paths = dict(re.findall(r"^(?:(\S+)[ \t]+)?datapath=(\S+)", file.read_text(errors="replace"), re.M))
+    paths = dict(re.findall(r"^(?:(\S+)[ \t]+)?datapath=(\S+)", file.read_text("utf-8", errors="replace"), re.M))
     return paths.get(socket.gethostname()) or paths.get("")
 
 

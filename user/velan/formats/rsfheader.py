@@ -87,11 +87,13 @@ def read_header(stream: IO[bytes], name: str) -> Header:
 
 def _ahead(stream: IO[bytes]) -> bytes:
     """Some of what comes next, without taking it."""
-    if stream.seekable():
-        ahead = stream.read(BYTES_AT_ONCE)
-        stream.seek(-len(ahead), os.SEEK_CUR)
-        return ahead
-    return bytes(stream.peek(1)) if hasattr(stream, "peek") else b"?"
+    if hasattr(stream, "peek"):  # asked first, since a pipe on Windows claims to be seekable
+        return bytes(stream.peek(1))
+    if not stream.seekable():
+        return b"?"
+    ahead = stream.read(BYTES_AT_ONCE)
+    stream.seek(-len(ahead), os.SEEK_CUR)
+    return ahead
 
 
 def axis_keys(axes: Sequence[Axis], parent: Header) -> dict[str, object]:

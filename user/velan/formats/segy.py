@@ -27,6 +27,7 @@ from velan.formats.segylayout import (
 )
 from velan.formats.segysamples import FLOATS, SAMPLE_BYTES, decode_samples
 from velan.survey.recording import Recording
+from velan.system import plainly_named
 
 BYTE_ORDERS = {"big": ">", "little": "<"}
 UNITS = {1: 1.0, 2: 0.3048}
@@ -216,7 +217,7 @@ def write_segy(path: Path, survey: Survey) -> None:
     counts = {key.FieldRecord: "shot", key.TraceNumber: "channel", key.offset: "offset"}
     common = {key.SourceGroupScalar: -1000, key.ElevationScalar: -1000, key.TRACE_SAMPLE_COUNT: time.count}
     common |= {key.TRACE_SAMPLE_INTERVAL: round(interval), key.DelayRecordingTime: round(delay)}
-    with segyio.create(str(path), layout) as file:
+    with plainly_named(path) as name, segyio.create(name, layout) as file:
         file.text[0] = segyio.tools.create_text_header({1: "SYNTHETIC RECORDS MADE BY VELAN"})
         file.bin.update({segyio.BinField.Interval: round(interval), segyio.BinField.MeasurementSystem: 1})
         for row, trace in enumerate(traces):

@@ -8,7 +8,7 @@ from velan.data.columns import Columns, numbers, row_count, select_rows
 from velan.data.inputs import Geometry, Picks
 from velan.data.survey import shots_of
 from velan.plot.canvas import Canvas
-from velan.plot.style import PICK
+from velan.plot.style import EDITED, PICK
 from velan.plot.traces import draw_image, draw_swings
 
 MOST_RECORDS = 12
@@ -40,7 +40,7 @@ def plot_records(
     start = max(time.origin, -0.05 * end) if end > 0 else time.origin
     for panel, shot in zip(panels, shown, strict=False):
         record = select_rows(geometry, order == shot)
-        _draw_record(panel, traces[order == shot], time, record, _picks_of(record, picks), (start, end), style)
+        _draw_record(panel, traces[order == shot], time, record, *_picks_of(record, picks), (start, end), style)
     for panel in panels[::columns]:
         panel.set_ylabel("Time (ms)")
     canvas.legend()
@@ -48,11 +48,11 @@ def plot_records(
         panel.set_xlabel("Distance (m)" if np.isfinite(numbers(geometry, "receiver_distance")).all() else "Trace")
 
 
-def _picks_of(record: Columns, picks: Picks | None) -> Array:
-    """A time for each trace of a record; NaN where there is no pick."""
-    times = np.full(row_count(record), np.nan)
+def _picks_of(record: Columns, picks: Picks | None) -> tuple[Array, Array]:
+    """A time for each trace of a record, or NaN where there is no pick; and whether a person has set it."""
+    times, is_edited = np.full(row_count(record), np.nan), np.zeros(row_count(record), bool)
     if picks is None:
-        return times
+        return times, is_edited
     receivers = numbers(record, "receiver_distance")
     near = max(usual_step(receivers) / 4, 0.01)
     own = np.abs(picks["source_distance"] - numbers(record, "source_distance")[0]) < near
@@ -61,12 +61,20 @@ def _picks_of(record: Columns, picks: Picks | None) -> Array:
     if np.any(same & own) or (same.any() and np.isin(picks["receiver_distance"][same], receivers).all()):
         own = same
     rows, found = np.nonzero(np.abs(receivers[:, None] - picks["receiver_distance"][own]) < near)
-    times[rows] = picks["time"][own][found]
-    return times
+    times[rows] = (picks["time"] - np.nan_to_num(numbers(picks, "time_shift")))[own][found]
+    is_edited[rows] = numbers(picks, "edited")[own][found] == 1
+    return times, is_edited
 
 
 def _draw_record(
-    panel: Axes, traces: Array, time: Axis, record: Columns, picks: Array, span: tuple[float, float], style: str | None
+    panel: Axes,
+    traces: Array,
+    time: Axis,
+    record: Columns,
+    picks: Array,
+    is_edited: Array,
+    span: tuple[float, float],
+    style: str | None,
 ) -> None:
     places = numbers(record, "receiver_distance")
     places = places if np.isfinite(places).all() else np.arange(len(traces)) + 1.0
@@ -89,16 +97,14 @@ def _draw_record(
         draw_image(panel, swings[order], Axis(len(times), times[0], times[1] - times[0]), places[order], 1e3)
     else:
         draw_swings(panel, swings, 1e3 * times, places, style, "#9a9a9a")
-    if picked.any():
-        panel.plot(
-            places,
-            1e3 * picks,
-            "_",
-            color=PICK,
-            markersize=np.clip(130 / len(traces), 2, 8),
-            markeredgewidth=1.1,
-            label="first break",
-        )
+    size = np.clip(130 / len(traces), 2, 8)
+    for rows, colour, width, label in (
+        (~is_edited, PICK, 1.1, "first break"),
+        (is_edited, EDITED, 2, "edited by hand"),
+    ):
+        if np.any(rows & picked):
+            marks = np.where(rows, 1e3 * picks, np.nan)
+            panel.plot(places, marks, "_", color=colour, markersize=size, markeredgewidth=width, label=label)
     source = numbers(record, "source_distance")[0]
     title = f"Shot {numbers(record, 'shot')[0]:g}" if "shot" in record else "Shot"
     panel.set(xlim=(places.min() - step, places.max() + step), ylim=(1e3 * span[1], 1e3 * span[0]))

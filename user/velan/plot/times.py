@@ -8,7 +8,7 @@ from velan.data.outputs import Refractors
 from velan.data.survey import shots_of
 from velan.plot.canvas import Canvas
 from velan.plot.records import spread_over
-from velan.plot.style import GREY, INK, LAYER_COLOURS, PICK, layer_name
+from velan.plot.style import EDITED, GREY, INK, LAYER_COLOURS, PICK, layer_name
 
 MOST_CURVES = 16
 
@@ -43,6 +43,8 @@ def plot_travel_times(canvas: Canvas, picks: Picks) -> None:
         panel.grid()
     if np.any(lost := is_dropped & is_shown & np.isfinite(times)):
         panels[0].plot(receivers[lost], times[lost], "x", color=PICK, markersize=4, label="dropped")
+    if np.any(rows := (numbers(picks, "edited") == 1) & is_shown):
+        panels[0].plot(receivers[rows], times[rows], "s", color=EDITED, fillstyle="none", ms=5, label="edited by hand")
     sources = np.unique(picks["source_distance"][is_shown])
     panels[0].plot(sources, 0 * sources, "*", color=INK, markersize=7, clip_on=False, label="shot")
     panels[0].set(ylabel="Time (ms)", ylim=(0, None))

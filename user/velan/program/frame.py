@@ -21,6 +21,7 @@ from velan.program.job import Job
 from velan.program.messages import Messages
 from velan.program.parameters import Parameter, declared_by, parse_keys, split_words
 from velan.program.selfdoc import COMMON, terminal_page
+from velan.system import CLOSED_PIPE_STATUS, ENDINGS, is_closed_pipe, is_terminal, tolerate_encodings
 
 Body = Callable[..., None]
 
@@ -52,31 +53,32 @@ class Program:
         # in and on the way out, would take a fifth of a short program's time.
         gc.set_threshold(200_000)
         atexit.register(gc.freeze)
-        if {"--help", "-h"} & set(words) or (not words and self.name.startswith("sf") and sys.stdin.isatty()):
+        tolerate_encodings()
+        if {"--help", "-h"} & set(words) or (not words and self.name.startswith("sf") and is_terminal(sys.stdin)):
             print_page(terminal_page(self))
             return 0
-        for ending in (signal.SIGTERM, signal.SIGHUP):
+        for ending in ENDINGS:
             if signal.getsignal(ending) != signal.SIG_IGN:  # as under nohup
                 signal.signal(ending, _interrupt)
         messages = Messages(self.name)
         start = sys.stdout.buffer.tell() if is_regular(sys.stdout.buffer) else None
         try:
-            closing_words = self._run(words, messages)
-        except BrokenPipeError:
-            _discard_output(None)
-            return 128 + signal.SIGPIPE
+            job = self._run(words, messages)
         except (Exception, KeyboardInterrupt) as error:
+            if is_closed_pipe(error):
+                _discard_output(None)
+                return CLOSED_PIPE_STATUS
             if os.environ.get("VELAN_DEBUG"):
                 raise
             _discard_output(start)
             messages.show(_explain(error))
             return 130 if isinstance(error, KeyboardInterrupt) else 1
         messages.show_all()
-        if closing_words:
-            print(closing_words.encode(errors="replace").decode())
-        return 0
+        if job.closing_words:
+            print(job.closing_words)
+        return job.status
 
-    def _run(self, words: Sequence[str], messages: Messages) -> str:
+    def _run(self, words: Sequence[str], messages: Messages) -> Job:
         with warnings.catch_warnings(), ExitStack() as cleanup:
             warnings.simplefilter("ignore")  # our libraries' chatter is no use to a user
             warnings.simplefilter("always", VelanWarning)
@@ -99,8 +101,8 @@ class Program:
             sys.stdout.flush()
             if log:
                 lines = (f"{entry.line(with_place=True)}\n" for entry in messages.entries)
-                log.write_text("".join(lines), "utf-8", errors="replace")
-        return job.closing_words
+                log.write_bytes("".join(lines).encode(errors="replace"))
+        return job
 
 
 def program(name: str, usage: str, example: str, takes_files: bool = False) -> Callable[[Body], Program]:
@@ -110,9 +112,12 @@ def program(name: str, usage: str, example: str, takes_files: bool = False) -> C
 
 def print_page(text: str) -> None:
     """For text whose reader, such as head, may stop early."""
+    tolerate_encodings()
     try:
         print(text, flush=True)
-    except BrokenPipeError:
+    except OSError as error:
+        if not is_closed_pipe(error):
+            raise
         _discard_output(None)
 
 

@@ -1,10 +1,11 @@
 """One run of a program: its inputs and outputs, which are finished together or not at all."""
 
 import os
+import shutil
 import sys
 import time
-from collections.abc import Mapping, Sequence
-from contextlib import ExitStack
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, TypeVar
 
@@ -21,6 +22,7 @@ from velan.formats.rsfheader import Header
 from velan.formats.rsftable import encode_table
 from velan.program.messages import Messages
 from velan.survey.joining import joined_stations
+from velan.system import erase_line, is_terminal
 
 Kind = TypeVar("Kind", bound=Table)
 
@@ -36,7 +38,9 @@ class Job:
         self.files = files
         self.keys = keys
         self.closing_words = ""  # printed last, after the warnings
+        self.status = 0  # to exit with, if only part of the work succeeded
         self.wants_header_only = False
+        self.logs_steps = False
         self._cleanup = cleanup
         self._named_outputs = cleanup.enter_context(ExitStack())
         self.history = Header()
@@ -99,7 +103,7 @@ class Job:
             form = tables.format_for(path)
         else:
             target = path_of(sys.stdout.buffer)
-            usual = tables.format_for(target) if target else "csv" if sys.stdout.isatty() else "rsf"
+            usual = tables.format_for(target) if target else "csv" if is_terminal(sys.stdout) else "rsf"
             form = self.keys.get("format") or usual
             require_choice("format", form, [*tables.TEXT_FORMATS, "pyrefra", "rsf"])
         if form == "rsf":
@@ -134,16 +138,32 @@ class Job:
     def output(self, path: Path | None = None, text: bool = False) -> IO[bytes]:
         if path:
             return self._named_outputs.enter_context(self.output_path(path).open("wb"))
-        if sys.stdout.isatty() and not text:
+        if is_terminal(sys.stdout) and not text:
             raise VelanError("the output is not for reading on a terminal; send it to a file with > or a pipe")
         if not is_regular(sys.stdout.buffer):
             self._named_outputs.close()  # the next program in the pipe may need them, so they are written first
         return sys.stdout.buffer
 
     def progress(self, done: int, total: int, noun: str) -> None:
-        if sys.stderr.isatty() and time.monotonic() - self._shown > 0.5:
+        if time.monotonic() - self._shown > 0.5:
             self._shown = time.monotonic()
-            print(f"{self.name}: {noun} {done} of {total}\x1b[K", end="\r", file=sys.stderr, flush=True)
+            self.show_step(f"{noun} {done} of {total}")
+
+    def show_step(self, words: str) -> None:
+        """Over the last one on a terminal. Elsewhere it is shown only if `logs_steps`."""
+        words = "".join(letter if letter.isprintable() else " " for letter in f"{self.name}: {words}")
+        if is_terminal(sys.stderr):
+            print(
+                words[: shutil.get_terminal_size().columns - 13] + erase_line(), end="\r", file=sys.stderr, flush=True
+            )
+        elif self.logs_steps:
+            print(words, file=sys.stderr, flush=True)
+
+    @contextmanager
+    def part(self, files: list[str], keys: dict[str, str]) -> Iterator["Job"]:
+        """For another program's body, whose outputs are finished when the block ends."""
+        with ExitStack() as cleanup:
+            yield Job(self.name, files, keys, cleanup, self.messages)
 
     def _refuse_input_as_output(self, path: Path) -> None:
         named = [each for value in self.keys.values() for each in listed_files(value) if os.path.isfile(each)]
@@ -157,7 +177,7 @@ class Job:
     def _input(self, path: Path | None) -> tuple[IO[bytes], str]:
         if path:
             return self._cleanup.enter_context(path.open("rb")), str(path)
-        if sys.stdin.isatty():
+        if is_terminal(sys.stdin):
             raise VelanError("there is no input; give it with < file or through a pipe")
         source = path_of(sys.stdin.buffer)
         return sys.stdin.buffer, source.name if source else "the input"

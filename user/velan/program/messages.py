@@ -5,6 +5,7 @@ import sys
 from typing import Any
 
 from velan.formats.logs import Entry
+from velan.system import erase_line, is_terminal
 
 
 class Messages(logging.Handler):
@@ -33,13 +34,13 @@ class Messages(logging.Handler):
             self.entries.append(entry)
 
     def show(self, message: str) -> None:
-        erase = "\x1b[K" if sys.stderr.isatty() else ""
+        erase = erase_line() if is_terminal(sys.stderr) else ""
         printable = "".join(letter if letter.isprintable() else " " for letter in message)
         sys.stderr.write(f"{erase}{self._program_name}: {printable}\n")
 
     def show_all(self) -> None:
-        if sys.stderr.isatty():
-            sys.stderr.write("\x1b[K")
+        if is_terminal(sys.stderr):
+            sys.stderr.write(erase_line())
         for entry in self.entries[self._shown :]:
             if entry.level == "warning":
                 self.show(entry.line())

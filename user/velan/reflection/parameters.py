@@ -51,7 +51,8 @@ def choose_parameters(survey: Survey, picks: Picks, refractors: Refractors) -> F
     keys = {key: row for row, key in enumerate(zip(geometry["shot"], geometry["receiver_distance"], strict=True))}
     rows = np.array([keys[key] for key in zip(picks["shot"], picks["receiver_distance"], strict=True)])
     some = slice(None, None, len(rows) // MOST_TRACES + 1)
-    wavelet = _first_arrival(traces[rows[some]], time, select_rows(picks, np.arange(len(rows))[some]))
+    on_traces = picks | {"time": picks["time"] - np.nan_to_num(numbers(picks, "time_shift"))}
+    wavelet = _first_arrival(traces[rows[some]], time, select_rows(on_traces, np.arange(len(rows))[some]))
     corners, delay, period = _band(*wavelet)
     offsets = np.abs(picks["offset"])
     shifts = shot_delays(geometry, picks)[rows] + sum(
@@ -60,7 +61,7 @@ def choose_parameters(survey: Survey, picks: Picks, refractors: Refractors) -> F
     )
     spread = float(np.nanmax(np.abs(geometry["offset"])))
     along = np.unique(np.round(np.quantile(offsets, MUTE_POINTS), 1))
-    arrivals = [np.median((picks["time"] - shifts)[np.argsort(np.abs(offsets - point))[:20]]) for point in along]
+    arrivals = [np.median((on_traces["time"] - shifts)[np.argsort(np.abs(offsets - point))[:20]]) for point in along]
     bin_width = sort_order(geometry, len(traces), "midpoint", None, 1, 1).axis.step
     # Wide enough to hold every offset twice over, and narrow beside the spread.
     width = max(spread / 8, 2 * usual_step(numbers(geometry, "source_distance")))

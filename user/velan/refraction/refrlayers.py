@@ -20,9 +20,10 @@ from velan.refraction.arrivals import MOST_LAYERS, Arrivals, binned, check_layer
 from velan.refraction.layered import THINNEST
 from velan.refraction.layout import spacing_of
 from velan.refraction.settings import LayerSettings
-from velan.refraction.solving import Relief, Solution, solve
+from velan.refraction.solving import Relief, Solution, solve, solve_quickly
 from velan.refraction.tables import Interpretation, ground_of, modelled_picks, places_of
 from velan.survey.positions import on_one_plan
+from velan.survey.stations import Line
 
 ENOUGH_PICKS, ENOUGH_SHOTS = 400, 8
 COLUMNS = (
@@ -91,6 +92,29 @@ def refrlayers(
     else:
         require_columns(refractors, "refractor", "distance", "layer", "depth", "velocity_above", "velocity")
     solution = solve(arrivals, line, _start(arrivals, refractors), _layer_counts(arrivals, layers), v1, constants)
+    return _interpreted(solution, picks, status, line, stations, refractors, v1)
+
+
+def first_estimate(picks: Picks, last: Refractors, stations: TableLike, v1: float | None) -> Interpretation:
+    """The layers of an earlier fit, moved to suit changed picks. No rival number of layers is weighed."""
+    picks, ground = on_one_plan(picks, Stations.of(stations))
+    line = ground_of(picks, ground)
+    arrivals, status = screen(picks, line)
+    count = max(len(_layers_of(last)), int(arrivals.branches.max())) + 1
+    solution = solve_quickly(arrivals, line, _start(arrivals, last), count, v1, LayerSettings())
+    return _interpreted(solution, picks, status, line, ground, None, v1)
+
+
+def _interpreted(
+    solution: Solution,
+    picks: Picks,
+    status: Array,
+    line: Line,
+    stations: Stations | None,
+    refractors: Refractors | None,
+    v1: float | None,
+) -> Interpretation:
+    arrivals, constants = solution.fit.layout.arrivals, solution.fit.settings
     inversion, curve = solution.fit.inversion, solution.fit.mean_curve()
     residuals = solution.fit.residuals(curve, solution.lag)
     status[arrivals.rows[inversion.is_outlier]] = f"over {constants.outlier:g} deviations from the fit"

@@ -1,24 +1,20 @@
-"""What the report says. `report.typ` lays it out, and takes all text as data, never as markup."""
+"""What the report says. `report.typ` lays it out."""
 
-import json
-import shutil
-import tempfile
 from collections.abc import Mapping, Sequence
-from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
 
-from velan import __version__
 from velan.data.columns import Columns, numbers, require_columns, row_count, select_rows
 from velan.data.errors import VelanError
 from velan.data.outputs import Findings, Refractors, WaterTable
 from velan.data.table import TableLike
-from velan.formats.files import FileName, replacing
+from velan.formats.files import FileName
 from velan.formats.logs import Entry
 from velan.report.figures import whole_figure
 from velan.report.findings import entries_of, ranked
 from velan.report.summary import summarise
+from velan.report.typesetting import figure_of, sentence, typeset
 from velan.survey.crs import parse_crs, stated_points
 from velan.wording.groundroll import NO_CURVE
 
@@ -112,8 +108,6 @@ def velanreport(
     >>> Path("report.pdf").read_bytes()[:4]
     b'%PDF'
     """
-    import typst
-
     watertable, refractors = WaterTable.of(watertable), Refractors.optional(refractors)
     require_columns(watertable, "watertable", "line", "distance", "depth", "depth_error", "interpretation")
     if len(set(watertable["line"])) != 1:
@@ -123,49 +117,27 @@ def velanreport(
         [*entries_of(Findings.of({} if findings is None else findings)), *map(Entry.parse, filter(None, messages))]
     )
     if "possible" in watertable.interpretation:
-        detail = " ".join([detail, *(_sentence(each.text) for each in entries if each.code in NO_CURVE)])
+        detail = " ".join([detail, *(sentence(each.text) for each in entries if each.code in NO_CURVE)])
+    detail = " ".join([detail, *(sentence(each.text) for each in entries if each.code == "picks-edited")])
     system = parse_crs(crs)
-    with tempfile.TemporaryDirectory() as folder:
-        pictures = []
-        for number, (name, file) in enumerate((figures or {}).items()):
-            copy = Path(folder, f"{number}{Path(file).suffix}")
-            copy.write_bytes(whole_figure(file))
-            pictures.append(
-                {"file": copy.name, "caption": CAPTIONS.get(name, name), "leads": name in ("section", "map")}
-            )
-        content = {
-            "line": str(watertable["line"][0]),
-            "version": __version__,
-            "headline": headline,
-            "detail": detail,
-            "warnings": [[_sentence(each.text), each.code] for each in entries if each.level == "warning"],
-            "notes": [[_sentence(each.text), each.step] for each in entries if each.level != "warning"],
-            "figures": pictures,
-            "layers": _layers(refractors) if refractors and row_count(refractors) else [],
-            "stations": _stations(watertable),
-            "crs": system.name if system else "not stated",
-        }
-        source = shutil.copy(Path(__file__).with_name("report.typ"), folder)
-        plotting = find_spec("matplotlib")  # the text is set in the figures' typeface
-        fonts = [str(Path(plotting.origin).parent / "mpl-data/fonts/ttf")] if plotting and plotting.origin else []
-        try:
-            pdf = typst.compile(source, font_paths=fonts, sys_inputs={"content": json.dumps(content)})
-        except typst.TypstError as error:
-            raise VelanError(
-                f"the report cannot be set ({str(error).splitlines()[0]}); check the figures' files"
-            ) from None
-    with replacing(path) as temporary:
-        temporary.write_bytes(pdf)
-
-
-def _sentence(message: str) -> str:
-    """A message that starts with a file's name keeps its case."""
-    first = message.split(" ")[0]
-    return (message[0].upper() + message[1:] if first.isalpha() else message).rstrip(".") + "."
-
-
-def _figure(value: float, places: int) -> str:
-    return f"{value:.{places}f}" if np.isfinite(value) else "–"
+    named = {
+        f"{number}{Path(file).suffix}": (name, file) for number, (name, file) in enumerate((figures or {}).items())
+    }
+    content = {
+        "line": str(watertable["line"][0]),
+        "headline": headline,
+        "detail": detail,
+        "warnings": [[sentence(each.text), each.code] for each in entries if each.level == "warning"],
+        "notes": [[sentence(each.text), each.step] for each in entries if each.level != "warning"],
+        "figures": [
+            {"file": copy, "caption": CAPTIONS.get(name, name), "leads": name in ("section", "map")}
+            for copy, (name, _) in named.items()
+        ],
+        "layers": _layers(refractors) if refractors and row_count(refractors) else [],
+        "stations": _stations(watertable),
+        "crs": system.name if system else "not stated",
+    }
+    typeset(path, "report.typ", content, {copy: whole_figure(file) for copy, (_, file) in named.items()})
 
 
 def _layers(refractors: Refractors) -> list[list[str]]:
@@ -176,7 +148,7 @@ def _layers(refractors: Refractors) -> list[list[str]]:
         return []
     columns = [
         ["Layer", "1", *(f"{layer['layer'][0]:g}" for layer in layers)],
-        ["Velocity (m/s)", _figure(top, 0), *(_figure(_median(layer, "velocity"), 0) for layer in layers)],
+        ["Velocity (m/s)", figure_of(top, 0), *(figure_of(_median(layer, "velocity"), 0) for layer in layers)],
         [
             "Top (m)",
             "ground",
@@ -185,7 +157,7 @@ def _layers(refractors: Refractors) -> list[list[str]]:
         ["Range (m)", "", *(f"{np.nanmin(each['depth']):.1f} to {np.nanmax(each['depth']):.1f}" for each in layers)],
     ]
     if "plusminus_depth" in refractors:
-        columns.append(["By plus-minus (m)", "", *(_figure(_median(each, "plusminus_depth"), 1) for each in layers)])
+        columns.append(["By plus-minus (m)", "", *(figure_of(_median(each, "plusminus_depth"), 1) for each in layers)])
     if "probability" in refractors:
         columns.append(
             ["Chance it is sharp", "", *(f"{min(_median(each, 'probability'), 0.99):.0%}" for each in layers)]
@@ -213,7 +185,7 @@ def _stations(table: WaterTable) -> list[list[str]]:
     ):
         columns[heading] = numbers(table, name), places
     cells = [
-        [heading, *(_figure(value, places) for value in values)]
+        [heading, *(figure_of(value, places) for value in values)]
         for heading, (values, places) in columns.items()
         if np.isfinite(values).any()
     ]

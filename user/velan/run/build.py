@@ -4,55 +4,85 @@ import os
 import re
 import subprocess
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from velan.data.errors import VelanError
-from velan.data.findings import announce
+from velan.data.findings import announce, warn
 from velan.formats.logs import Entry
 from velan.numerics.threads import thread_count
+from velan.system import tied_to
+from velan.wording.running import step_name
+
+# The steps run side by side, and their matrices are too small to gain from threads.
+FOR_CHILDREN = {"OPENBLAS_NUM_THREADS": "1", "PYTHONUNBUFFERED": "1"}
 
 
-def build(folder: Path, lock: int) -> list[Entry]:
-    """Build the folder's SConstruct, and return the warnings that its programs printed."""
-    # The steps run side by side, and their matrices are too small to gain from threads.
-    environment = {"OPENBLAS_NUM_THREADS": "1", "PYTHONUNBUFFERED": "1", **os.environ}
-    command = [sys.executable, "-m", "SCons", "-Q", f"-j{thread_count()}"]
-    with subprocess.Popen(
-        command,
+def start_python(words: list[str], folder: Path | None, lock: int, **environment: str) -> "subprocess.Popen[str]":
+    """All that it says comes from its stdout."""
+    return subprocess.Popen(
+        [sys.executable, *words],
         cwd=folder,
-        env=environment,
+        env={**FOR_CHILDREN, **os.environ, "PYTHONIOENCODING": "utf-8", **environment},
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
-        pass_fds=[lock],
-        text=True,
+        encoding="utf-8",
         errors="replace",
-    ) as scons:
-        try:
-            said = _follow(scons.stdout or ())
-        except KeyboardInterrupt:
-            scons.terminate()  # it lets its steps end, and saves what it knows
-            scons.communicate()
-            raise
-    if scons.returncode:
-        raise VelanError(_cause(said))
-    return [Entry.parse(line.partition(": ")[2]) for line in said if re.match(r"sf\w+: warning: ", line)]
+        **tied_to(lock),
+    )
 
 
-def _follow(lines: Iterable[str]) -> list[str]:
-    """Show the progress, and return all else that was said."""
-    said, has_announced = [], False
-    for line in lines:
-        if step := re.fullmatch(r".* > (\S+)( --out=\S+)?\n", line):
-            if sys.stderr.isatty():
-                print(f"making {step[1]}\x1b[K", end="\r", file=sys.stderr, flush=True)
-        elif Entry.parse(line.rstrip()).code != "compiling":
-            said.append(line.rstrip())
-        elif not has_announced:
-            has_announced = True
-            announce("compiling")
-    return said
+@dataclass
+class Builder:
+    lock: int
+    show: Callable[[str], None]  # takes a line of progress
+    is_whole: bool = True
+    _begun: set[str] = field(default_factory=set)
+
+    def build(self, folder: Path) -> list[Entry]:
+        """Build the folder's SConstruct, and return the warnings that its programs printed."""
+        script = (folder / "SConstruct").read_text("utf-8", errors="replace")
+        with start_python(["-m", "SCons", "-Q", "-k", f"-j{thread_count()}"], folder, self.lock) as scons:
+            try:
+                said = self._follow(scons.stdout or (), len(re.findall(r"^(Flow|Result|Checksums)\(", script, re.M)))
+            except KeyboardInterrupt:
+                scons.terminate()  # it lets its steps end, and saves what it knows
+                scons.communicate()
+                raise
+        if scons.returncode:
+            if not _is_only_the_report(said, script):
+                raise VelanError(_cause(said))
+            (folder / "report.pdf").unlink(missing_ok=True)
+            warn("report-not-made", cause=_cause(said))
+            self.is_whole = False
+        return [Entry.parse(line.partition(": ")[2]) for line in said if re.match(r"sf\w+: warning: ", line)]
+
+    def _follow(self, lines: Iterable[str], total: int) -> list[str]:
+        """Show the progress, and return all else that was said."""
+        said, has_announced = [], False
+        for line in lines:
+            if step := re.fullmatch(r".* > (\S+)( --out=\S+)?\n", line):
+                self._begun.add(step[1])
+                self.show(f"step {len(self._begun)} of {max(total, len(self._begun))}: {step_name(step[1])}")
+            elif Entry.parse(line.rstrip()).code != "compiling":
+                said.append(line.rstrip())
+            elif not has_announced:
+                has_announced = True
+                announce("compiling")
+        return said
+
+
+def _is_only_the_report(said: list[str], script: str) -> bool:
+    """Whether all that failed is the report, or figures that nothing else needs."""
+    failures = [re.match(r"scons: \*\*\* (?:\[(.+?)\])?", line) for line in said]
+    targets = [(each[1] or "").replace("\\", "/") for each in failures if each]
+    is_spare = (
+        name == "report.pdf" or (re.fullmatch(r"Fig/.*\.pdf", name) and f"{name[:-3]}png" not in script)
+        for name in targets
+    )
+    return bool(targets) and all(is_spare)
 
 
 def _cause(said: list[str]) -> str:

@@ -6,18 +6,21 @@ from typing import Annotated, Literal
 from velan.data.errors import VelanError
 from velan.data.findings import warn
 from velan.formats.files import expand, listed_files
+from velan.formats.logs import Entry
 from velan.program.frame import program
 from velan.program.job import Job
 from velan.program.parameters import About
-from velan.run.build import build
+from velan.run.build import Builder
 from velan.run.inspection import RECORDS, described_by_spread, has_shear_records
 from velan.run.outcome import closing_words, warnings_of
 from velan.run.results import guarding_picks, keeping_earlier, locking
 from velan.run.sconstruct import Request
-from velan.run.script import complete_script, require_finished, require_room, write_script
+from velan.run.script import EDITS, complete_script, require_finished, require_room, takes_edits, write_script
+from velan.run.stamp import is_current, stamp, state_of_sources, unstamp
 from velan.survey.crs import parse_crs
 from velan.survey.measures import Measures
 
+Progress = Annotated[bool, About("whether to print a line for each step, even if not on a terminal")]
 JOINED = {"stations", "boreholes", "spread"}
 STEP_OF = dict.fromkeys(("layers", "v1"), "refrlayers") | dict.fromkeys(("method", "xy"), "plusminus")
 STEP_OF |= dict.fromkeys(("vmin", "vmax"), "watertable") | {"set": "that step's program"}
@@ -47,6 +50,7 @@ def main(
     spacing: Annotated[float | None, About("metres between stations, if positions are their numbers", above=0)] = None,
     taped: Annotated[bool, About("whether distances were taped along the ground, and not on its plan")] = False,
     demultiple: Annotated[bool, About("whether to take the soil's ringing out of the reflection stack")] = False,
+    progress: Progress = False,
 ) -> None:
     """Take field records to a mapped water table and a report.
 
@@ -79,18 +83,32 @@ def main(
         paths = {kind: str(path) for kind, path in inputs.items()}
         request = Request(paths, texts, reading, described_by_spread(inputs), demultiple, has_shear_records(inputs))
         folder.mkdir(parents=True, exist_ok=True)
+    job.logs_steps = progress
     with locking(folder) as lock:
-        if request:
-            request = write_script(folder, request, lock)
-        else:
-            require_finished(folder)
-        with guarding_picks(folder), keeping_earlier(folder):
-            if request:
-                complete_script(folder, request, lock)
-            printed = build(folder, lock)
+        printed = _bring_up_to_date(folder, request, Builder(lock, job.show_step))
     for entry in warnings_of(folder, printed):
         job.messages.add(entry)
     job.closing_words = closing_words(folder)
+
+
+def _bring_up_to_date(folder: Path, request: Request | None, builder: Builder) -> list[Entry]:
+    if request:
+        request = write_script(folder, request, builder)
+    else:
+        require_finished(folder)
+    if (folder / EDITS).is_file() and not takes_edits(folder):
+        warn("pick-edits-unused", file=folder / EDITS)
+    if not request and is_current(folder, state_of_sources(folder)):
+        return []
+    unstamp(folder)
+    with guarding_picks(folder), keeping_earlier(folder):
+        if request:
+            complete_script(folder, request, builder)
+        sources = state_of_sources(folder)
+        printed = builder.build(folder)
+    if builder.is_whole:
+        stamp(folder, sources)
+    return printed
 
 
 def _check(inputs: dict[str, Path], delay: float | None, crs: str | None) -> None:

@@ -1,10 +1,13 @@
-"""What `velan run` says at the end: the warnings that matter most, the result, and where it is."""
+"""What `velan run` and `velan site` say at the end: the warnings that matter most, the result, and where it is."""
 
 import re
 import textwrap
 from pathlib import Path
 
-from velan.data.outputs import Findings
+import numpy as np
+
+from velan.data.columns import select_rows
+from velan.data.outputs import Findings, WaterTable
 from velan.formats.logs import Entry, read_log
 from velan.formats.tables import read_table
 from velan.report.findings import entries_of, ranked
@@ -40,6 +43,21 @@ def closing_words(folder: Path) -> str:
     if (folder / "watertable.csv").is_file():
         headline, detail = summarise(read_table(folder / "watertable.csv", "watertable"))
         lines += ["", f"{headline}.", textwrap.fill(detail, 100), ""]
+    return "\n".join(lines + _places(folder))
+
+
+def site_closing_words(folder: Path, findings: Findings) -> str:
+    water, lines = read_table(folder / "watertable.csv", WaterTable), [""]
+    names = list(dict.fromkeys(water.line))
+    for name in names:
+        count = int(np.sum((findings.line == name) & (findings.level == "warning")))
+        headline = summarise(select_rows(water, water.line == name))[0] + f" ({counted(count, 'warning')})" * bool(
+            count
+        )
+        lines.append(f"{name:{max(map(len, names))}}  {headline}")
+    return "\n".join([*lines, "", *_places(folder)])
+
+
+def _places(folder: Path) -> list[str]:
     places = {"table": "watertable.csv", "map": "survey.gpkg", "report": "report.pdf"}
-    lines += [f"  {title:7} {folder / name}" for title, name in places.items() if (folder / name).is_file()]
-    return "\n".join(lines)
+    return [f"  {title:7} {folder / name}" for title, name in places.items() if (folder / name).is_file()]

@@ -1,18 +1,18 @@
 """The results in a survey's folder: one build at a time, and none lost to a build that fails."""
 
-import fcntl
 import hashlib
 import os
 import shutil
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
 from velan.data.errors import VelanError
 from velan.data.findings import warn
-from velan.formats.files import replacing
+from velan.formats.files import replacing, require_free
+from velan.system import locked
 
 RESULTS = (
     "refractor.csv",
@@ -31,22 +31,19 @@ HELD = ".earlier"  # their place during a build, so it outlasts only one that wa
 @contextmanager
 def locking(folder: Path) -> Iterator[int]:
     """Gives the lock's descriptor, for a child that may outlive this process."""
-    lock = os.open(folder, os.O_RDONLY)
-    try:
+    with ExitStack() as holding:
         try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            lock = holding.enter_context(locked(folder))
         except BlockingIOError:
             raise VelanError(f"another velan run is building {folder}; wait for it to end") from None
-        except OSError:
-            pass  # some network drives have no locks
         yield lock
-    finally:
-        os.close(lock)
 
 
 @contextmanager
 def keeping_earlier(folder: Path) -> Iterator[None]:
     """If the build fails, the earlier results move to a folder of their own, where they cannot pass for new."""
+    for name in (*RESULTS, "picks.csv"):
+        require_free(folder / name)
     held = folder / HELD
     if not held.exists():  # if it does, a build was killed, and the results here are a mixture
         _hold(folder, held)

@@ -50,9 +50,15 @@ class Request:
 
 def compose_first_breaks(request: Request) -> str:
     """The steps of a reflection flow that come before any number is chosen."""
-    values = {"own": request.reflection_prefix, "reflection_placing": request.placing("reflection")}
-    flow = _filled(templates.HEAD + templates.REFLECTION_FIRST_BREAKS + templates.UNFINISHED, values)
-    return _marked(_with_names(flow, request), request)
+    flow = templates.HEAD + templates.REFLECTION_FIRST_BREAKS + templates.UNFINISHED
+    return _marked(_with_names(_filled(flow, _first_break_values(request)), request), request)
+
+
+def _first_break_values(request: Request) -> dict[str, str]:
+    """The pick edits belong to the reflection line only if there is no other."""
+    own = request.reflection_prefix
+    values = {"own": own, "first_breaks": own or "unedited-", "edit_step": templates.REFLECTION_EDITS * (not own)}
+    return values | {"reflection_placing": request.placing("reflection")}
 
 
 def compose(request: Request, parameters: "FlowParameters | None" = None) -> str:
@@ -70,7 +76,7 @@ def _body(request: Request, parameters: "FlowParameters | None") -> str:
     demultiple = request.demultiple and (parameters is None or parameters.rings)
     parts, figures, images = [templates.HEAD], ["section", "map"], ["section"]
     logs = ["shots"] * has_records + ["picks"] * (has_records and not has_picks)
-    logs += ["positions"] * is_moved + ["spectra"] * has_records + ["refractor"] * has_refraction
+    logs += ["positions"] * is_moved + ["edits"] + ["spectra"] * has_records + ["refractor"] * has_refraction
     logs += ["groundroll"] * has_records
     parts += [templates.RECORDS] * has_records
     parts += [templates.POSITIONS] * is_moved
@@ -117,8 +123,8 @@ def _body(request: Request, parameters: "FlowParameters | None") -> str:
     evidence = {"reflector": "reflector.csv", "avo": "avo.csv"} if has_reflection else {}
     evidence |= {"shear": "shear-refractor.csv"} if "shear" in given else {}
     evidence |= {"groundroll": "groundroll.csv"} if has_records else {}
-    sources = ("geometry.csv " if has_records else "plan-stations.csv " * is_moved) + "plan-picks.csv " * is_moved
-    values = {
+    sources = "geometry.csv " * has_records + "plan-picks.csv " * is_moved
+    values = _first_break_values(request) | {
         "panel_files": "".join(
             ",\n      " + ", ".join(f'"{file}"' for file in each.values() if "{" not in file) for each in groups
         ),
@@ -129,20 +135,19 @@ def _body(request: Request, parameters: "FlowParameters | None") -> str:
         "curve_file": "dispersion.csv " * (not has_curve),
         "curve_step": templates.AUTOMATIC_CURVE * (not has_curve),
         "tomogram_table": "tomogram.csv" if has_records else "velocities.csv",
-        "own": own,
         "shear_file": " vs.csv" * has_records,
         "shear_section": " shear=${SOURCES[2]}" * has_records,
         "stack": "ringing-stack" if demultiple else "stack",
         "placing": request.placing("refraction"),
-        "reflection_placing": request.placing("reflection"),
         "shear_placing": request.placing("shear"),
         "measures": request.measures,
         "own_picks": "plan-picks.csv" if is_moved else "{picks}",
         "source": f'"{sources.strip()}"' if sources else "None",
-        "geometry": sources,
+        "traces": " geometry=${SOURCES[0]}" * has_records,
+        "ground_file": " geometry.csv" if has_records else " plan-stations.csv" * is_moved,
         "tomogram_file": " velocities.csv" * has_refraction,
         "tomogram": " velocities=${SOURCES[2]}" * has_refraction,
-        "ground": " stations=${SOURCES[0]}" * (has_records or is_moved),
+        "ground": " stations=${SOURCES[1]}" * (has_records or is_moved),
         "places": "geometry.csv" if not only_picks else "plan-stations.csv" if is_moved else "picks.csv",
         "evidence_files": "".join(f" {file}" for file in evidence.values()),
         "evidence": "".join(f" {key}=${{SOURCES[{place}]}}" for place, key in enumerate(evidence, 2))
@@ -163,7 +168,8 @@ def _body(request: Request, parameters: "FlowParameters | None") -> str:
 def _with_names(flow: str, request: Request) -> str:
     names = [f"{name} = Input({_literal(path)})" for name, path in request.inputs.items()]
     names += [f"{name} = Text({_literal(text)})" for name, text in request.texts.items()]
-    flow = re.sub(r'"[^"\n]*"', lambda text: _as_f_string(text[0], {*request.inputs, *request.texts, "review"}), flow)
+    known = {*request.inputs, *request.texts, "review", "edits"}
+    flow = re.sub(r'"[^"\n]*"', lambda text: _as_f_string(text[0], known), flow)
     return flow.replace("<<names>>", "\n".join(names))
 
 

@@ -9,27 +9,20 @@ from pathlib import Path
 from velan.data.errors import VelanError
 from velan.data.findings import warn
 from velan.formats.files import replacing
-from velan.run.build import build
+from velan.run.build import Builder
 from velan.run.inspection import reflection_parameters
 from velan.run.results import RESULTS, copy_aside
 from velan.run.sconstruct import Request, compose, compose_first_breaks, has_same_origin, is_edited, is_unfinished
 from velan.wording.phrases import listed
 
+EDITS = "pick-edits.csv"
 MADE = (
     *RESULTS,
     *("picks.csv", "modelled.csv", "geometry.csv", "shots.rsf", "gathers.rsf", "spectra.rsf", "plusminus.csv"),
     *("raw.rsf", "stack.rsf", "velocity.rsf", "edited.csv", "statics.csv", "events.csv", "horizon.csv"),
     *("amplitudes.csv", "avo.csv", "avo-curves.csv", "shear-refractor.csv", "vp.rsf"),
-    *(
-        "scan.rsf",
-        "tomogram.csv",
-        "vs.csv",
-        "vs-curves.csv",
-        "fitted.csv",
-        "plan-picks.csv",
-        "plan-stations.csv",
-        "shear-picks.csv",
-    ),
+    *("scan.rsf", "tomogram.csv", "vs.csv", "vs-curves.csv", "fitted.csv", "plan-picks.csv", "plan-stations.csv"),
+    *("shear-picks.csv", "unedited-picks.csv", "edited-picks.csv"),
 )
 
 
@@ -38,19 +31,19 @@ def require_room(folder: Path, inputs: Mapping[str, Path]) -> None:
         raise VelanError(f"{folder} already holds {listed(foreign)}, which the build would replace; name a new folder")
 
 
-def write_script(folder: Path, request: Request, lock: int) -> Request | None:
+def write_script(folder: Path, request: Request, builder: Builder) -> Request | None:
     """Write the flow, as far as it can be before any step has run. If that is not all, return what is asked for."""
     inputs = {kind: Path(path) for kind, path in request.inputs.items()}
     script, foreign = folder / "SConstruct", _foreign(folder, inputs)
     for kind, name in _clashes(folder, inputs).items():
         inputs[kind] = copy_aside(folder / name)
         warn("file-copied-aside", name=name, copy=inputs[kind])
-    request = replace(request, inputs={kind: _seen_from(folder, path) for kind, path in inputs.items()})
+    request = replace(request, inputs={kind: seen_from(folder, path) for kind, path in inputs.items()})
     present = script.read_text("utf-8", errors="replace") if script.exists() else ""
     if script.exists() and is_edited(present):
         if not has_same_origin(present, request):
             warn("sconstruct-edited", script=script, fresh=folder / "SConstruct.new")
-            _write(folder / "SConstruct.new", _composed_aside(inputs, request, lock))
+            _write(folder / "SConstruct.new", _composed_aside(inputs, request, builder))
         return None
     outline = compose(request)
     # The flow of an earlier release did not make all of these, so they may be the user's.
@@ -61,9 +54,9 @@ def write_script(folder: Path, request: Request, lock: int) -> Request | None:
     return request if "reflection" in inputs else None
 
 
-def complete_script(folder: Path, request: Request, lock: int) -> None:
+def complete_script(folder: Path, request: Request, builder: Builder) -> None:
     """A reflection flow's numbers come from its first breaks, so those steps are built first. They are not repeated."""
-    _write(folder / "SConstruct", _composed_in(folder, request, lock))
+    _write(folder / "SConstruct", _composed_in(folder, request, builder))
 
 
 def require_finished(folder: Path) -> None:
@@ -73,27 +66,31 @@ def require_finished(folder: Path) -> None:
         )
 
 
-def _composed_in(folder: Path, request: Request, lock: int) -> str:
-    build(folder, lock)
+def takes_edits(folder: Path) -> bool:
+    return EDITS in (folder / "SConstruct").read_text("utf-8", errors="replace")
+
+
+def _composed_in(folder: Path, request: Request, builder: Builder) -> str:
+    builder.build(folder)
     parameters = reflection_parameters(folder, request.reflection_prefix)
     if request.demultiple and not parameters.rings:
         warn("demultiple-left-out")
     return compose(request, parameters)
 
 
-def _composed_aside(inputs: Mapping[str, Path], request: Request, lock: int) -> str:
+def _composed_aside(inputs: Mapping[str, Path], request: Request, builder: Builder) -> str:
     """The folder's own files belong to its edited flow, so first breaks are picked elsewhere."""
     if "reflection" not in inputs:
         return compose(request)
     with tempfile.TemporaryDirectory() as name:
         moved = replace(request, inputs={kind: str(path.absolute()) for kind, path in inputs.items()})
         _write(Path(name, "SConstruct"), compose_first_breaks(moved))
-        return _composed_in(Path(name), request, lock)
+        return _composed_in(Path(name), request, builder)
 
 
 def _write(script: Path, text: str) -> None:
     with replacing(script) as temporary:
-        temporary.write_text(text, "utf-8")
+        temporary.write_bytes(text.encode())
 
 
 def _clashes(folder: Path, inputs: Mapping[str, Path]) -> dict[str, str]:
@@ -106,9 +103,11 @@ def _foreign(folder: Path, inputs: Mapping[str, Path]) -> list[str]:
     return [name for name in MADE if (folder / name).exists() and name not in own]
 
 
-def _seen_from(folder: Path, path: Path) -> str:
+def seen_from(folder: Path, path: Path) -> str:
     """Relative if it is near, so that records and results can move together."""
-    absolute = path.parent.resolve() / path.name
-    relative = os.path.relpath(absolute, folder.resolve())
-    is_near = relative.split(os.sep).count("..") <= 2 and os.path.commonpath([absolute, folder.resolve()]) != os.sep
-    return relative if is_near else str(absolute)
+    absolute, base = path.parent.resolve() / path.name, folder.resolve()
+    if absolute.parts[:2] == base.parts[:2]:  # they share more than a drive
+        relative = Path(os.path.relpath(absolute, base))
+        if relative.parts.count("..") <= 2:
+            return relative.as_posix()
+    return absolute.as_posix()

@@ -10,6 +10,7 @@ from velan.flow import *
 
 <<names>>
 review = Input("review.csv", optional=True)
+edits = Input("pick-edits.csv", optional=True)
 """
 
 RECORDS = """
@@ -26,8 +27,10 @@ Flow("spectra spectra.log", "gathers offsets mask",
 """
 
 AUTOMATIC_PICKS = """
-# First breaks. To use your own, copy picks.csv, edit the copy and give it to velan run as picks=
-Flow("picks.csv picks.log", "shots geometry.csv", "firstbreak geometry=${SOURCES[1]} log=${TARGETS[1]}")
+# First breaks, and your corrections of them from `velan picks`
+Flow("unedited-picks.csv picks.log", "shots geometry.csv", "firstbreak geometry=${SOURCES[1]} log=${TARGETS[1]}")
+Flow("picks.csv edits.log", "unedited-picks.csv geometry.csv",
+     "pickapply edits={edits} geometry=${SOURCES[1]} log=${TARGETS[1]}")
 
 # Uniform layers by the classic method. Add method=grm or method=timeterm for another
 Flow("plusminus.csv plusminus.log", "picks.csv geometry.csv", "plusminus stations=${SOURCES[1]} log=${TARGETS[1]}")
@@ -48,16 +51,20 @@ Flow("plan-picks.csv plan-stations.csv positions.log", None,
 """
 
 OWN_PICKS = """
-# Uniform layers from your picks, by the classic method. Add method=grm or method=timeterm for another
-Flow("plusminus.csv plusminus.log", <<source>>, "plusminus < <<own_picks>><<ground>> log=${TARGETS[1]}", stdin=0)
+# Your picks, and your corrections of them from `velan picks`
+Flow("edited-picks.csv unedited-picks.csv edits.log", <<source>>,
+     "pickapply < <<own_picks>> edits={edits}<<traces>> unedited=${TARGETS[1]} log=${TARGETS[2]}", stdin=0)
+
+# Uniform layers, by the classic method. Add method=grm or method=timeterm for another
+Flow("plusminus.csv plusminus.log", "edited-picks.csv<<ground_file>>", "plusminus<<ground>> log=${TARGETS[1]}")
 
 # Layers with gradients, which give the depths. Add layers=3 or v1=350 to overrule the picks
-Flow("refractor.csv picks.csv refractor.log", "<<geometry>>plusminus.csv",
-     "refrlayers < <<own_picks>><<ground>> refractor=${SOURCES[-1]} modelled=${TARGETS[1]} log=${TARGETS[2]}", stdin=0)
+Flow("refractor.csv picks.csv refractor.log", "edited-picks.csv<<ground_file>> plusminus.csv",
+     "refrlayers<<ground>> refractor=${SOURCES[-1]} modelled=${TARGETS[1]} log=${TARGETS[2]}")
 
 # The tomogram
-Flow("vp <<tomogram_table>> tomogram.log", <<source>>,
-     "refrtomo < <<own_picks>><<ground>> table=${TARGETS[1]} log=${TARGETS[2]}", stdin=0)
+Flow("vp <<tomogram_table>> tomogram.log", "edited-picks.csv<<ground_file>>",
+     "refrtomo<<ground>> table=${TARGETS[1]} log=${TARGETS[2]}")
 """
 
 GROUND_ROLL = """
@@ -81,11 +88,15 @@ Flow("edited edited.csv <<own>>edited.log", "raw <<own>>geometry.csv",
      "traceedit geometry=${SOURCES[1]} edited=${TARGETS[1]} log=${TARGETS[2]}")
 
 # The slow ground near the surface, from the first breaks
-Flow("<<own>>picks.csv <<own>>picks.log", "edited edited.csv",
-     "firstbreak geometry=${SOURCES[1]} log=${TARGETS[1]}")
+Flow("<<first_breaks>>picks.csv <<own>>picks.log", "edited edited.csv",
+     "firstbreak geometry=${SOURCES[1]} log=${TARGETS[1]}")<<edit_step>>
 Flow("<<own>>refractor.csv <<own>>modelled.csv <<own>>refractor.log", "<<own>>picks.csv edited.csv",
      "refrlayers stations=${SOURCES[1]} modelled=${TARGETS[1]} log=${TARGETS[2]}")
 """
+
+REFLECTION_EDITS = """
+Flow("picks.csv edits.log", "unedited-picks.csv edited.csv",
+     "pickapply edits={edits} geometry=${SOURCES[1]} log=${TARGETS[1]}")"""
 
 UNFINISHED = """
 # velan run writes the rest of this flow when these steps are built. If it was stopped, give its command again

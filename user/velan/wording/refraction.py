@@ -34,6 +34,21 @@ MESSAGES = {
     "no-pick": Message(
         lambda count, reason, traces: f"no pick on {counted(count, 'trace')}, {REASONS[reason]}: {traces}"
     ),
+    "picks-edited": Message(
+        lambda changed, added, removed, shifts: (
+            f"picks edited by hand: {changed} changed, {added} added and {removed} removed"
+            + "".join(f"; the shot at {place:g} m is shifted by {1e3 * shift:+g} ms" for place, shift in shifts)
+        )
+    ),
+    "pick-edits-unmatched": Message(
+        lambda rows, paths: (
+            f"no trace fits the pick edits in {'row' + 's' * (len(rows) > 1)} {listed(rows)} ("
+            + listed((f"shot at {at:g} m" + f" to {to:g} m" * (to == to) for at, to in paths), 3)
+            + "), so they are not used; correct or delete those rows"
+        ),
+        "The record was removed or renamed, or the positions have changed. The rows stay in `pick-edits.csv`.",
+        GRAVE,
+    ),
     "hum-removed": Message(lambda frequency, count: f"took mains hum of {frequency:.0f} Hz off {count} of the traces"),
     "reversed-geophones": Message(lambda traces: f"reversed polarity, allowed for: {traces}"),
     "crosstalk-removed": Message(

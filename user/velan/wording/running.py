@@ -1,6 +1,36 @@
 """Findings about commands and builds."""
 
 from velan.wording.message import GRAVE, MINOR, Message
+from velan.wording.phrases import listed
+
+STEPS = {
+    "reading the records": "shots raw geometry",
+    "sorting the traces": "gathers cmps supergathers",
+    "scanning velocities": "spectra semblance velocity",
+    "picking the first breaks": "unedited-picks picks edited-picks plan-picks",
+    "fitting uniform layers": "plusminus",
+    "tracing rays through layers": "refractor",
+    "making the tomogram": "vp",
+    "measuring the ground roll": "scan dispersion groundroll",
+    "cleaning the records": "edited static-corrected band-passed gained fan-filtered muted",
+    "stacking": "stack ringing-stack",
+    "following the reflections": "horizon fitted reflector",
+    "measuring AVO": "amplitudes avo",
+    "deciding on the water table": "watertable",
+    "listing the inputs": "inputs",
+    "making the map": "survey",
+    "setting the report": "report",
+}
+
+
+def step_name(target: str) -> str:
+    """What a flow is doing while it makes this file."""
+    *folder, name = target.replace("\\", "/").rpartition(".")[0].split("/")
+    if folder:
+        return f"drawing the figure {name}"
+    stem = name.removeprefix("reflection-").removeprefix("shear-")
+    return next((words for words, stems in STEPS.items() if stem in stems.split()), f"making {target}")
+
 
 MESSAGES = {
     "compiling": Message(
@@ -36,7 +66,39 @@ MESSAGES = {
             f"{picks} was edited{', or left by a killed build' * was_killed}, and a "
             f"rebuild may replace it; it is safe in {copy}, for picks="
         ),
-        "To use your edits, add `picks=` with that copy to the same command.",
+        "To use your edits, add `picks=` with that copy to the same command. `velan picks` needs no copy.",
+        GRAVE,
+    ),
+    "report-not-made": Message(
+        lambda cause: f"the tables and the map are made, but not the report ({cause})",
+        "Mend the cause and run again. The warnings are in `findings.csv`.",
+        GRAVE,
+    ),
+    "pick-edits-unused": Message(
+        lambda file: f"{file} is not used, since the flow is too old for it; repeat the whole velan run command",
+        "If you have edited the SConstruct, carry your changes into the `SConstruct.new` that the command leaves.",
+        GRAVE,
+    ),
+    "line-failed": Message(
+        lambda line, cause: f"line {line} is left out of the site: {cause}",
+        "The other lines are on the map. Mend the cause and run again; only this line is then built.",
+        GRAVE,
+    ),
+    "lines-column-unknown": Message(
+        lambda heading, nearest: (
+            f"the column {heading} of the lines is not a parameter and is ignored; "
+            + (f"did you mean {nearest}?" if nearest else "velan run --help lists them")
+        ),
+        "Correct the heading. A column of your own notes does no harm.",
+    ),
+    "lines-left-over": Message(
+        lambda folders: f"the table no longer has the lines in {listed(folders)}; move those folders out of the site",
+        "They are not on the map. velan never deletes them, since they may hold your edits.",
+        MINOR,
+    ),
+    "line-off-map": Message(
+        lambda line, cause: f"line {line} is in the report but not on the map, since {cause}",
+        "Give its stations map coordinates, in the same `crs=` as the other lines.",
         GRAVE,
     ),
     "demultiple-left-out": Message(

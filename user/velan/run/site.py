@@ -1,0 +1,125 @@
+"""`velan site`: many lines, one map and one report."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+from velan.data.errors import VelanError
+from velan.data.findings import warn
+from velan.data.outputs import Findings
+from velan.formats.files import listed_files, replacing, with_companions
+from velan.formats.tables import read_table
+from velan.program.frame import program
+from velan.program.job import Job
+from velan.program.parameters import About
+from velan.report.findings import entries_of
+from velan.run.command import Progress
+from velan.run.lines import SiteLine, build_lines, found_from, read_lines
+from velan.run.outcome import site_closing_words
+from velan.run.results import keeping_earlier, locking
+from velan.run.script import seen_from
+from velan.run.stamp import is_current, stamp, state_of, state_of_sources, unstamp
+from velan.survey.crs import parse_crs
+from velan.wording.phrases import listed
+
+# What was asked for, so that DIR alone rebuilds it; and the command that each line was last built with.
+REQUEST, BUILT = "site.json", ".lines"
+MADE = ("survey.gpkg", "report.pdf", "watertable.csv", "findings.csv")
+
+
+@program("velan site", "DIR lines=FILE", "velan site farm lines=lines.csv crs=EPSG:27700", takes_files=True)
+def main(
+    job: Job,
+    *,
+    lines: Annotated[
+        Path | None, About("table with a row for each line: its name, and parameters of velan run")
+    ] = None,
+    crs: Annotated[str | None, About("coordinate system, for lines that do not give their own")] = None,
+    boreholes: Annotated[Path | None, About("table of measured water depths, likewise; or several")] = None,
+    progress: Progress = False,
+) -> None:
+    """Process many lines, and put them on one map and in one report.
+
+    Each line is built in a folder of its own within DIR, side by side with the others, and only if it has changed.
+    One that fails does not stop the rest. With DIR alone, the last command is repeated.
+    """
+    if len(job.files) != 1:
+        raise VelanError("give one folder for the results: velan site DIR lines=FILE")
+    folder, job.logs_steps = Path(job.files[0]).expanduser(), progress
+    request = _request(folder, lines, crs, boreholes)
+    shared = {key: request[key] for key in ("crs", "boreholes") if request.get(key)}
+    shared |= {"boreholes": found_from(folder.resolve(), shared["boreholes"])} if "boreholes" in shared else {}
+    every = read_lines(lines or folder.resolve() / request["lines"], folder, shared)
+    folder.mkdir(parents=True, exist_ok=True)
+    with locking(folder) as lock:
+        _save(folder / REQUEST, request)
+        built = _load(folder / BUILT)
+        stale = [line for line in every if built.get(line.name) != line.words or not _is_built(line)]
+        _save(folder / BUILT, {line.name: line.words for line in every if line not in stale})
+        failures = build_lines(stale, lock, job.show_step) if stale else {}
+        good = [line for line in every if line.name not in failures]
+        _save(folder / BUILT, {line.name: line.words for line in good})
+        wells = with_companions(listed_files(shared["boreholes"])) if "boreholes" in shared else []
+        maps = [line.folder / name for line in good for name in ("survey.gpkg", "review.csv")]
+        sources = state_of([folder / "review.csv", *wells, *maps]) + json.dumps([sorted(failures.items()), len(good)])
+        if not is_current(folder, sources):
+            from velan.run.joining import join_lines
+
+            job.show_step(f"step {len(stale) + 1} of {len(stale) + 1}: making the map and the report")
+            unstamp(folder)
+            with keeping_earlier(folder):
+                if not good:
+                    raise VelanError(f"no line could be built; for {every[0].name}, {failures[every[0].name]}")
+                is_whole = join_lines(folder, good, failures, lock)
+            if is_whole:
+                stamp(folder, sources)
+    findings = read_table(folder / "findings.csv", Findings)
+    for entry, line in zip(entries_of(findings), findings.line, strict=True):
+        if entry.level == "warning" and not line:
+            job.messages.add(entry)
+    if others := [each.name for each in folder.iterdir() if _is_left_over(each, every)]:
+        warn("lines-left-over", folders=sorted(others))
+    job.closing_words, job.status = site_closing_words(folder, findings), int(bool(failures))
+
+
+def _request(folder: Path, lines: Path | None, crs: str | None, boreholes: Path | None) -> dict[str, str]:
+    if folder.is_file() or (folder / "SConstruct").exists():
+        raise VelanError(f"{folder} is a file, or the folder of one line; name a new folder for the site")
+    earlier = _load(folder / REQUEST)
+    if not earlier and (foreign := [name for name in (*MADE, REQUEST) if (folder / name).exists()]):
+        raise VelanError(f"{folder} already holds {listed(foreign)}, which the build would replace; name a new folder")
+    if not lines:
+        if crs or boreholes or "lines" not in earlier:
+            raise VelanError(
+                "lines= is missing; give a table with the columns line and refraction, a row for each line"
+            )
+        return earlier
+    parse_crs(crs)
+    wells = listed_files(boreholes) if boreholes else []
+    if missing := [file for file in (lines, *wells) if not file.is_file()]:
+        raise VelanError(f"{missing[0]} is not a file; check the name")
+    near = ",".join(seen_from(folder, file) for file in wells)
+    return {"lines": seen_from(folder, lines), "crs": crs or "", "boreholes": near}
+
+
+def _is_built(line: SiteLine) -> bool:
+    return (line.folder / "SConstruct").is_file() and is_current(line.folder, state_of_sources(line.folder))
+
+
+def _is_left_over(folder: Path, lines: list[SiteLine]) -> bool:
+    return (folder / "SConstruct").is_file() and not any(
+        line.folder.exists() and folder.samefile(line.folder) for line in lines
+    )
+
+
+def _load(file: Path) -> dict[str, Any]:
+    try:
+        content = json.loads(file.read_bytes())
+    except (OSError, ValueError):
+        return {}
+    return content if isinstance(content, dict) else {}
+
+
+def _save(file: Path, content: dict[str, Any]) -> None:
+    with replacing(file) as temporary:
+        temporary.write_text(json.dumps(content, indent=1) + "\n")

@@ -1,0 +1,1 @@
+"""The window in which first breaks are checked and corrected."""

@@ -1,0 +1,84 @@
+"""A canvas with axes."""
+
+import tkinter as tk
+from tkinter import font
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from velan.data.arrays import Array
+from velan.windows.view import Span
+
+# Okabe and Ito's colours, as in the figures.
+INK, GREY, PALE = "#222222", "#8a8a8a", "#cfcfcf"
+AUTOMATIC, EDITED, MODELLED, RECIPROCAL, CURSOR = "#d55e00", "#0072b2", "#009e73", "#b8408c", "#e69f00"
+
+
+class Chart(tk.Canvas):
+    """`down` runs from the top edge to the bottom one."""
+
+    def __init__(self, parent: tk.Misc) -> None:
+        super().__init__(parent, background="white", highlightthickness=0, width=200, height=120)
+        self.font = font.nametofont("TkDefaultFont")
+        self.unit = self.font.metrics("linespace")  # all sizes follow the text, and so the screen
+        self.across: Span = (0, 1)
+        self.down: Span = (0, 1)
+
+    @property
+    def box(self) -> tuple[int, int, int, int]:
+        left, top = round(3.4 * self.unit), round(1.7 * self.unit)
+        right, bottom = self.winfo_width() - self.unit // 2, self.winfo_height() - round(2.6 * self.unit)
+        return left, top, max(right, left + 10), max(bottom, top + 10)
+
+    def x_of(self, values: ArrayLike) -> Array:
+        left, _, right, _ = self.box
+        return left + (np.asarray(values) - self.across[0]) * (right - left) / (self.across[1] - self.across[0])
+
+    def y_of(self, values: ArrayLike) -> Array:
+        _, top, _, bottom = self.box
+        return top + (np.asarray(values) - self.down[0]) * (bottom - top) / (self.down[1] - self.down[0])
+
+    def place_of(self, x: float, y: float) -> tuple[float, float]:
+        left, top, right, bottom = self.box
+        across = self.across[0] + (x - left) / (right - left) * (self.across[1] - self.across[0])
+        return across, self.down[0] + (y - top) / (bottom - top) * (self.down[1] - self.down[0])
+
+    def curve(self, along: Array, values: Array, **look: Any) -> None:
+        """Broken where a value is missing."""
+        points = np.column_stack([self.x_of(along), self.y_of(values)])
+        for run in np.split(points, np.flatnonzero(np.isnan(values))):
+            if len(run := run[np.isfinite(run[:, 1])]) > 1:
+                self.create_line(run.ravel().tolist(), tags="drawn", **look)
+
+    def dot(self, x: float, y: float, radius: float, **look: Any) -> None:
+        self.create_oval(x - radius, y - radius, x + radius, y + radius, tags="drawn", **look)
+
+    def words(self, x: float, y: float, text: str, colour: str = INK, **look: Any) -> int:
+        return self.create_text(x, y, text=text, fill=colour, font=self.font, tags="drawn", **look)
+
+    def frame(self, title: str, upright: str, scale: float = 1.0) -> None:
+        """Drawn last, since it covers all that has strayed into the margins."""
+        (left, top, right, bottom), width, height = self.box, self.winfo_width(), self.winfo_height()
+        for edge in ((0, 0, width, top), (0, bottom, width, height), (0, 0, left, height), (right, 0, width, height)):
+            self.create_rectangle(edge, fill="white", width=0, tags="drawn")
+        self.create_rectangle(left, top, right, bottom, outline=GREY, tags="drawn")
+        for tick in _ticks(self.across, (right - left) / (5 * self.unit)):
+            x = float(self.x_of(tick))
+            self.create_line(x, bottom, x, bottom + 4, fill=GREY, tags="drawn")
+            self.words(x, bottom + 4, f"{tick:g}", anchor="n")
+        for tick in _ticks(self.down, (bottom - top) / (2.5 * self.unit)):
+            y = float(self.y_of(tick))
+            self.create_line(left - 4, y, left, y, fill=GREY, tags="drawn")
+            self.words(left - 6, y, f"{scale * tick + 0:g}", anchor="e")
+        self.words((left + right) / 2, height - 2, "Distance (m)", anchor="s")
+        self.words(0.6 * self.unit, (top + bottom) / 2, upright, angle=90)
+        self.words(left, top - 4, title, anchor="sw")
+
+
+def _ticks(span: Span, most: float) -> Array:
+    low, high = sorted(span)
+    least = (high - low) / max(most, 2)
+    steps = 10 ** np.floor(np.log10(least)) * np.array([1, 2, 5, 10])
+    step = steps[np.argmax(steps >= least)]
+    return step * np.arange(np.ceil(low / step), np.floor(high / step) + 1) + 0.0

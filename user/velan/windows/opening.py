@@ -1,0 +1,105 @@
+"""Opening the pick window, or saying in one line why it cannot be."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from numpy.typing import ArrayLike
+
+from velan.data.arrays import Axis, as_traces
+from velan.data.errors import VelanError
+from velan.data.inputs import Geometry, Picks
+from velan.data.outputs import Refractors
+from velan.data.survey import Survey, on_records
+from velan.data.table import TableLike
+from velan.formats.files import FileName
+from velan.survey.sort import require_placed
+from velan.system import use_real_pixels
+
+if TYPE_CHECKING:
+    import tkinter
+
+
+@on_records
+def pickedit(
+    traces: ArrayLike,
+    time: Axis,
+    geometry: TableLike,
+    picks: TableLike,
+    edits: FileName,
+    *,
+    modelled: TableLike | None = None,
+    refractors: TableLike | None = None,
+    layers: int | None = None,
+    v1: float | None = None,
+) -> Picks:
+    """Check and correct first breaks in a window, until it is closed.
+
+    Parameters
+    ----------
+    traces, time, geometry : traces × samples, their time axis and a row for each trace; or one `Survey` for all three
+    picks : the first breaks before any edits
+    edits : the pick-edits file. It is read if it is there, and written at every change
+    modelled, refractors : the results of `refrlayers`, to show. By default the window makes them
+    layers, v1 : as for `refrlayers`, when the window refits
+
+    Returns
+    -------
+    The `Picks` with the edits, as from `pickapply`.
+
+    Examples
+    --------
+    >>> import velan
+    >>> survey = velan.shotsynth(velan.Axis(600, 0, 0.00025), range(0, 48, 2), [400, 1800], depth=5, sources=[-1, 47])
+    >>> picks = velan.firstbreak(survey)
+    >>> picks = velan.pickedit(survey, picks, "pick-edits.csv")  # doctest: +SKIP
+    >>> len(picks.time)
+    48
+    """
+    from velan.windows.line import PickedLine
+
+    survey, path = Survey(as_traces(traces, time).reshape(-1, time.count), time, Geometry.of(geometry)), Path(edits)
+    require_placed(survey.geometry, len(survey.traces))
+    if path.is_dir() or not path.parent.is_dir() or path.suffix.lower() != ".csv":
+        raise VelanError(f"edits cannot be saved as {path}; name a .csv file in a folder that exists")
+    line = PickedLine(survey, Picks.of(picks), path)
+    if modelled is not None:
+        line.take_fit(Picks.of(modelled))
+    root = new_root()
+    from velan.windows.window import PickWindow
+
+    root.title(f"velan picks: {path.absolute().parent.name}")
+    options = {name: value for name, value in (("layers", layers), ("v1", v1)) if value}
+    window = PickWindow(root, line, Refractors.optional(refractors), options)
+    failures: list[BaseException] = []
+
+    def fail(_: object, error: BaseException, __: object) -> None:
+        failures.append(error)
+        root.quit()
+
+    root.report_callback_exception = fail
+    try:
+        root.mainloop()
+    finally:
+        with suppress(Exception):  # the screen may be gone
+            root.destroy()
+        window.refitter.close()
+    if failures and isinstance(failures[0], KeyboardInterrupt):
+        raise KeyboardInterrupt(f"interrupted; your edits are in {path}")
+    if failures:
+        raise failures[0]
+    return line.picks()
+
+
+def new_root() -> "tkinter.Tk":
+    try:
+        import tkinter
+    except ImportError:
+        raise VelanError(
+            "this Python has no Tk for windows; on Debian or Ubuntu: sudo apt install python3-tk"
+        ) from None
+    use_real_pixels()
+    try:
+        return tkinter.Tk(className="velan")
+    except tkinter.TclError:
+        raise VelanError("there is no screen for the window; run it on a desktop, or type pick-edits.csv") from None
