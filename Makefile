@@ -39,6 +39,8 @@ benchmark: .venv/installed
 	PYTHONPATH=tests $(BIN)/python -m benchmarks.groundroll
 	$(BIN)/python tests/benchmarks/stack.py
 	$(BIN)/python tests/benchmarks/probe.py
+	xvfb-run -a -s "-screen 0 1400x900x24" $(BIN)/python tests/benchmarks/picks.py
+	$(BIN)/python tests/benchmarks/twenty.py
 	$(BIN)/python tests/benchmarks/review.py
 	$(BIN)/python tests/benchmarks/cepstrum.py
 	$(BIN)/python tests/benchmarks/avo.py

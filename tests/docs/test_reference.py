@@ -82,5 +82,5 @@ def test_a_type_checker_sees_names_signatures_and_columns(tmp_path):
 
 def test_every_package_has_a_floor():
     floors = re.search(r"\nlayers = \[(.*?)\]", (DOCS.parent / "pyproject.toml").read_text(), re.S)[1]
-    packages = {file.parent.name for file in Path(velan.__file__).parent.glob("*/__init__.py")}
+    packages = {file.parent.name for file in Path(velan.__file__).parent.glob("*/__init__.py")} | {"system"}
     assert set(re.findall(r"\w+", floors)) == packages

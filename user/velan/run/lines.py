@@ -65,7 +65,7 @@ def found_from(base: Path, word: str) -> str:
 
 def build_lines(lines: Sequence[SiteLine], lock: int, show: Callable[[str], None]) -> dict[str, str]:
     """Each in a process of its own, so that no memory is kept. Returns the cause for each line that failed."""
-    threads, failures = str(max(thread_count() // max(len(lines), 1), 1)), {}
+    threads, failures = str(max(thread_count() // max(len(lines), 1), 1)), dict[str, str]()
     running: list[subprocess.Popen[str]] = []
 
     def build(line: SiteLine) -> str:

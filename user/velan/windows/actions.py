@@ -75,7 +75,9 @@ class Actions:
             Keys("T", "reduced time on or off", {"t": lambda: self.toggle("is_reduced")}),
             Keys("V, Shift + V", "raise or lower its velocity", pair("V v", self._change_velocity)),
             Keys(
-                "Z, Shift + Z", "zoom in or out", pair("z Z", lambda way: view.zoom(*[FACTOR**way] * 2, view.focus()))
+                "Z, Shift + Z",
+                "zoom in or out",
+                pair("z Z", lambda way: view.zoom(FACTOR**way, FACTOR**way, view.focus())),
             ),
             Keys("Home", "show all the first arrivals", {"Home": view.show_all}),
         ]

@@ -28,7 +28,7 @@ class Chart(tk.Canvas):
     @property
     def box(self) -> tuple[int, int, int, int]:
         left, top = round(3.4 * self.unit), round(1.7 * self.unit)
-        right, bottom = self.winfo_width() - self.unit // 2, self.winfo_height() - round(2.6 * self.unit)
+        right, bottom = self.winfo_width() - self.unit, self.winfo_height() - round(2.6 * self.unit)
         return left, top, max(right, left + 10), max(bottom, top + 10)
 
     def x_of(self, values: ArrayLike) -> Array:
@@ -63,11 +63,11 @@ class Chart(tk.Canvas):
         for edge in ((0, 0, width, top), (0, bottom, width, height), (0, 0, left, height), (right, 0, width, height)):
             self.create_rectangle(edge, fill="white", width=0, tags="drawn")
         self.create_rectangle(left, top, right, bottom, outline=GREY, tags="drawn")
-        for tick in _ticks(self.across, (right - left) / (5 * self.unit)):
+        for tick in _ticks(self.across, (right - left) / (3.5 * self.unit)):
             x = float(self.x_of(tick))
             self.create_line(x, bottom, x, bottom + 4, fill=GREY, tags="drawn")
             self.words(x, bottom + 4, f"{tick:g}", anchor="n")
-        for tick in _ticks(self.down, (bottom - top) / (2.5 * self.unit)):
+        for tick in _ticks(self.down, (bottom - top) / (2 * self.unit)):
             y = float(self.y_of(tick))
             self.create_line(left - 4, y, left, y, fill=GREY, tags="drawn")
             self.words(left - 6, y, f"{scale * tick + 0:g}", anchor="e")

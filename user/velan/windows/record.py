@@ -32,7 +32,7 @@ class RecordChart(Chart):
         self.curve(places, -view.reduction(line.offsets[traces]), fill=GREY, dash=(2, 4))  # time zero
         for side in (line.offsets[traces] < 0, line.offsets[traces] > 0):
             rows = side & np.isfinite(line.modelled[traces])
-            self.curve(places[rows], (line.modelled[traces] + delays)[rows], fill=MODELLED, width=2, dash=(5, 3))
+            self.curve(places[rows], (line.modelled[traces] + delays)[rows], fill=MODELLED, dash=(5, 3))
         self._draw_reciprocals()
         times = np.array([stroke.get(trace, line.times[trace]) for trace in traces])
         firsts = self.y_of(line.first_times[traces] + delays)

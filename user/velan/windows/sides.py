@@ -7,11 +7,12 @@ import numpy as np
 from velan.data.arrays import Array
 from velan.data.columns import Columns, numbers, select_rows, texts
 from velan.data.outputs import Refractors
+from velan.refraction import statuses
 from velan.windows.chart import AUTOMATIC, CURSOR, EDITED, GREY, INK, PALE, Chart
 from velan.windows.view import View
 
 MOST_CURVES = 24
-FILLS = ("#f6e8c8", "#cfe3ef", "#d9d2c5", "#c4bcb4")
+FILLS = ("#f6e8c8", "#ddd2bd", "#c4bcb4", "#aaa6a2")  # no blue, since a refractor need not be water
 
 
 class CurvesChart(Chart):
@@ -73,7 +74,9 @@ class SectionChart(Chart):
             self._label(words, np.nanmedian(_tops(layer) - error))
         self.curve(along, ground, fill=INK, width=2)
         if not layers:
-            self._label(f"No depth: {texts(every[0], 'status')[0]}", np.median(ground) - deepest / 3)
+            status = texts(every[0], "status")[0]
+            cause = "there is no sharp boundary" if status in (statuses.GRADUAL, statuses.UNIFORM) else status
+            self._label(f"No depth: {cause}", np.median(ground) - deepest / 3)
         self.frame(title, "Elevation (m)" if np.isfinite(numbers(every[0], "elevation")).all() else "Level (m)")
 
     def _label(self, words: str, level: float) -> None:

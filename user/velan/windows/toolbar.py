@@ -30,8 +30,6 @@ class Toolbar(ttk.Frame):
         self._stepper("H", "h", lambda: f"{view.high:.0f} Hz")
         self._switch("Reduce", "is_reduced", "t")
         self._stepper("V", "v", lambda: f"{view.velocity:.0f} m/s")
-        self._button("Keys (F1)", "F1", "right")
-        self._button("Refit (Enter)", "Return", "right")
 
     def show(self) -> None:
         for name, state in self._switches.items():
@@ -40,9 +38,9 @@ class Toolbar(ttk.Frame):
             if label["text"] != words():
                 label["text"] = words()
 
-    def _button(self, words: str, key: str, side: str = "left", gap: int = 3) -> None:
+    def _button(self, words: str, key: str, gap: int = 3) -> None:
         button = ttk.Button(self, text=words, command=self._do(key), takefocus=False, width=0, padding=(5, 2))
-        button.pack(side="left" if side == "left" else "right", padx=gap)
+        button.pack(side="left", padx=gap)
 
     def _switch(self, words: str, name: str, key: str) -> None:
         state = self._switches[name] = tk.BooleanVar(self)
@@ -55,7 +53,7 @@ class Toolbar(ttk.Frame):
         self._figures.append((label := ttk.Label(self, anchor="center", width=len(words()) + 1), words))
         label.pack(side="left")
         self._button(signs[1], more, gap=1)
-        ttk.Frame(self, width=5).pack(side="left")
+        ttk.Frame(self, width=12).pack(side="left")
 
 
 def key_list(parent: tk.Misc, keys: list[Keys]) -> ttk.Frame:

@@ -74,7 +74,8 @@ class View:
             quiet = (time.values < expected - self.period / 4) | (np.arange(time.count) == 0)
             values -= np.sum(values * quiet, axis=1, keepdims=True) / quiet.sum(axis=1, keepdims=True)
             if self.is_filtered:
-                values = freqfilter(values, time, [self.low, self.high], kind="butterworth", order=2)
+                # A zero-phase filter would put a swing ahead of each onset.
+                values = freqfilter(values, time, [self.low, self.high], kind="butterworth", phase="minimum", order=2)
             early = np.abs(time.values - expected) < 0.75 * self.period
             sizes = np.abs(values * early).max(axis=1, keepdims=True)
             self._kept = key, values / np.where(sizes > 0, sizes, np.inf)

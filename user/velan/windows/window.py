@@ -48,7 +48,7 @@ class PickWindow:
         if built is None:
             self.refit()
         else:
-            root.after(300, lambda: self.stage == "as built" and self.refitter.start(line.picks(), built, True))
+            root.after(300, self._rehearse)
         self._poll()
 
     def _lay_out(self) -> None:
@@ -64,9 +64,14 @@ class PickWindow:
         actions = {name: action for keys in self.keys for name, action in keys.actions.items()}
         for name, action in actions.items():
             root.bind(f"<{name}>", partial(self._on_key, action))
-        self.toolbar, self.status = Toolbar(root, self.view, actions, self.run), ttk.Label(root, padding=4)
+        self.toolbar, foot = Toolbar(root, self.view, actions, self.run), ttk.Frame(root, padding=3)
         self.toolbar.pack(fill="x")
-        self.status.pack(side="bottom", fill="x")
+        foot.pack(side="bottom", fill="x")
+        for words, action in (("Keys (F1)", self._toggle_help), ("Refit (Enter)", self.refit)):
+            button = ttk.Button(foot, text=words, command=partial(self.run, action), takefocus=False, padding=(5, 2))
+            button.pack(side="right", padx=2)
+        self.status = ttk.Label(foot, padding=3)
+        self.status.pack(fill="x")
         body = ttk.Frame(root)
         body.pack(fill="both", expand=True)
         self.record, self.curves = RecordChart(body, self.view), CurvesChart(body, self.view)
@@ -101,6 +106,10 @@ class PickWindow:
     def refit(self) -> None:
         self.stage, self._fitted = "fitting", self.line.journal.edits
         self.refitter.start(self.line.picks(), self.refractors)
+
+    def _rehearse(self) -> None:
+        if self.stage == "as built":
+            self.refitter.start(self.line.picks(), self.refractors, is_rehearsal=True)
 
     def _on_key(self, action: Action, _: tk.Event) -> str:
         self.run(action)
