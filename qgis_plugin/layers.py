@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from pathlib import Path
+from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -13,6 +14,7 @@ from qgis.core import (
     QgsLayerTreeGroup,
     QgsMarkerSymbol,
     QgsProject,
+    QgsProviderRegistry,
     QgsRuleBasedRenderer,
     QgsVectorLayer,
 )
@@ -21,6 +23,7 @@ from .data.files import Problem
 from .data.review import Review
 from .data.survey import Survey
 from .fields import make_field
+from .solid import show_surfaces
 
 # From the top down.
 TITLES = {
@@ -37,8 +40,14 @@ KINDS = {"shots": "shot", "receivers": "receiver"}
 RECEIVERS_UP_TO = 2500  # on a smaller scale the depths cover them
 # Kept with each layer: what it shows, which build of the file, and the roles that have been added so far.
 ROLE, BUILD, OFFERED = "velan/layer", "velan/build", "velan/offered"
-# The file is never written to. Decisions made since it was built reach the map through these two virtual fields.
-STATUS, DEPTH = "reviewed_status", "reviewed_depth"
+# The file is never written to. Decisions made since it was built reach the map through these virtual fields.
+STATUS, DEPTH, LEVEL = "reviewed_status", "reviewed_depth", "reviewed_water_elevation"
+LEVEL_FORMULA = (
+    f"if({STATUS} IS 'rejected' OR (interpretation = 'rock' AND {STATUS} IS NOT 'edited'), NULL, "
+    f"round(elevation - {DEPTH}, 3))"
+)
+# The end of a source that names no file. Windows cannot replace a file that a layer has open.
+RELEASED, SUBSET = ".released", "velan/subset"
 KEY = "concat(line, '|', to_int(floor(distance * 1000 + 0.5)))"
 
 
@@ -49,6 +58,33 @@ def surveys() -> dict[Path, list[QgsVectorLayer]]:
         if layer.customProperty(ROLE):
             found.setdefault(_path_in(layer.source()), []).append(layer)
     return found
+
+
+def adopt(layer: Any) -> Path | None:
+    """The survey that a layer is of, if the user has added it as any other. It then becomes one of the survey's."""
+    if layer.customProperty(ROLE) or layer.providerType() != "ogr":
+        return None
+    parts = QgsProviderRegistry.instance().decodeUri("ogr", layer.source())
+    path, table = Path(parts.get("path") or ""), parts.get("layerName")
+    if path.suffix.lower() != ".gpkg" or table not in (*TITLES, "stations", "refractors", "surfaces"):
+        return None
+    try:
+        Survey(path)
+    except Problem:
+        return None
+    if table in TITLES:
+        layer.setCustomProperty(ROLE, table)
+    return path
+
+
+def release(path: Path) -> None:
+    """Let go of the file. `show_survey` takes it up again."""
+    for layer in surveys().get(path, ()):
+        if layer.isValid():
+            layer.setCustomProperty(SUBSET, layer.subsetString())
+            layer.setDataSource(
+                f"{path}{RELEASED}|layername=none", layer.name(), "ogr", QgsDataProvider.ProviderOptions()
+            )
 
 
 def layers_of(path: Path) -> dict[str, QgsVectorLayer]:
@@ -64,7 +100,8 @@ def show_survey(survey: Survey) -> None:
         if layer.isValid():
             layer.dataProvider().reloadData()
     for layer in stale:
-        role, chosen = layer.customProperty(ROLE), layer.subsetString()
+        role, chosen = layer.customProperty(ROLE), layer.subsetString() or layer.customProperty(SUBSET)
+        layer.removeCustomProperty(SUBSET)
         if _table(role) in survey.tables:
             options = QgsDataProvider.ProviderOptions()
             layer.setDataSource(_source(survey, role), layer.name(), "ogr", options, role == "water_table")
@@ -105,8 +142,11 @@ def show_review(review: Review) -> None:
             formula = f"coalesce(map_get(map({', '.join(pairs)}), {KEY}), {column})" if changed else column
             if name in layer.fields().names():
                 layer.updateExpressionField(layer.fields().indexOf(name), formula)
+        for column in ("status", "depth", "water_elevation"):  # so that no one takes them for the reviewed ones
+            layer.setFieldAlias(layer.fields().indexOf(column), f"{column} before the review" * bool(changed))
         _point_style(layer, "reviewed_" if changed else "")
         layer.triggerRepaint()
+    show_surfaces(review, surveys().get(review.survey.path, []))
 
 
 def _table(role: str) -> str:
@@ -122,7 +162,7 @@ def _source(survey: Survey, role: str) -> str:
 
 
 def _path_in(source: str) -> Path:
-    file = source.rpartition("|layername=")[0]
+    file = re.sub(f"{re.escape(RELEASED)}$", "", source.rpartition("|layername=")[0])
     quoted = re.fullmatch('GPKG:"(.*)"', file)
     return Path(re.sub(r"\\(.)", r"\1", quoted[1]) if quoted else file)
 
@@ -176,7 +216,7 @@ def _keep_rule(layer: QgsVectorLayer, label: str) -> None:
 
 
 def _prepare_for_review(layer: QgsVectorLayer) -> None:
-    for name, kind, column in ((STATUS, str, "status"), (DEPTH, float, "depth")):
+    for name, kind, column in ((STATUS, str, "status"), (DEPTH, float, "depth"), (LEVEL, float, LEVEL_FORMULA)):
         if name not in layer.fields().names():
             layer.addExpressionField(column, make_field(name, kind))
     if isinstance(layer.renderer(), QgsRuleBasedRenderer):
@@ -184,6 +224,8 @@ def _prepare_for_review(layer: QgsVectorLayer) -> None:
         if "edited in review" not in [rule.label() for rule in root.children()]:  # a style of format 1
             symbol = QgsMarkerSymbol.createSimple({"name": "diamond", "color": "#e69f00", "size": "5"})
             root.insertChild(0, QgsRuleBasedRenderer.Rule(symbol, 0, 0, "status = 'edited'", "edited in review"))
+        for rule in (rule for rule in root.children() if rule.label() == "edited in review" and rule.symbol()):
+            rule.symbol().symbolLayer(0).setRenderingPass(len(root.children()))  # earlier formats drew it first
 
 
 def _point_style(layer: QgsVectorLayer, prefix: str) -> None:

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import os
 from pathlib import Path
 from typing import Any, Callable
 
-from qgis.core import QgsApplication, QgsProject, QgsSettings
+from qgis.core import QgsApplication, QgsLineSymbol, QgsProject, QgsSettings, QgsVectorLayer, QgsWkbTypes
 from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QFileDialog
 
 from . import layers
+from .algorithms.base import link
 from .algorithms.provider import ICON, Provider
 from .layout import make_layout
+from .running.tasks import Tasks
 from .state import State
 from .windows.inspector import Inspector
 from .windows.map_link import MapLink
@@ -20,6 +23,7 @@ from .windows.profile_dock import ProfileDock
 
 MENU = "&velan"
 LAST_FOLDER = "velan/folder"
+HOLDS_FILES = os.name == "nt"  # where a file that is open cannot be replaced
 
 
 class Plugin:
@@ -37,6 +41,7 @@ class Plugin:
         self.initProcessing()
         self.state = State(self.iface.messageBar())
         self.profile, self.inspector = ProfileDock(self.state), Inspector(self.state)
+        self.tasks = Tasks(self.iface, self.state)
         self.link = MapLink(self.iface.mapCanvas(), self.state)
         for dock, area in zip(
             self._docks, (Qt.DockWidgetArea.BottomDockWidgetArea, Qt.DockWidgetArea.RightDockWidgetArea)
@@ -47,23 +52,37 @@ class Plugin:
         self.toolbar.setObjectName("velanToolbar")
         theme = QgsApplication.getThemeIcon
         self._add_action("open", QIcon(ICON), "Open a survey…", self._ask_for_survey)
+        self._add_action("draw", theme("mActionCaptureLine.svg"), "Draw a line", self._draw_line)
+        self._add_action(
+            "process", theme("processingAlgorithm.svg"), "Process a line…", self._with_velan(self._process)
+        )
+        self._add_action(
+            "picks", theme("mActionVertexTool.svg"), "Correct picks", self._with_velan(self.tasks.correct_picks)
+        )
+        self._add_action("rebuild", theme("mActionStart.svg"), "Rebuild", self._with_velan(self._rebuild))
+        self.toolbar.addSeparator()
         self._add_action("reload", theme("mActionRefresh.svg"), "Reload the survey", self.state.reload)
         self._add_action("inspect", theme("mActionIdentify.svg"), "Inspect stations", self._inspect)
+        self._add_action("report", theme("mActionSaveAsPDF.svg"), "Open the report", self.state.open_report)
+        self._add_action(
+            "raster", theme("mIconRaster.svg"), "Export the water level…", lambda: self._ask("exportwaterlevel")
+        )
         self._add_action("layout", theme("mActionNewLayout.svg"), "Make a print layout", self.print_layout)
         self.actions["inspect"].setCheckable(True)
         self.link.setAction(self.actions["inspect"])
         self.profile.add_tool("mActionZoomToLayer.svg", "Zoom the map to this line", self.link.zoom_to)
         self.state.opened.connect(self._enable_actions)
         self._enable_actions()
-        self.iface.projectRead.connect(self._resume)
-        QgsProject.instance().layersRemoved.connect(self._close_if_gone)
+        for signal, heed in self._connections:
+            signal.connect(heed)
 
     def unload(self) -> None:
         QgsApplication.processingRegistry().removeProvider(self.provider)
         if not self.actions:  # Processing alone loaded it
             return
-        self.iface.projectRead.disconnect(self._resume)
-        QgsProject.instance().layersRemoved.disconnect(self._close_if_gone)
+        for signal, heed in self._connections:
+            signal.disconnect(heed)
+        self.tasks.stop()
         self.state.close()
         self.link.remove()
         for action in self.actions.values():
@@ -85,7 +104,21 @@ class Plugin:
 
     def print_layout(self) -> None:
         if self.state.review and self.profile.view.profile:
-            self.iface.openLayoutDesigner(make_layout(self.state.review, self.profile.view.profile))
+            with self.state.explaining():
+                layout = make_layout(self.state.review, self.profile.view.profile, self.profile.wells.wells())
+                self.iface.openLayoutDesigner(layout)
+
+    @property
+    def _connections(self) -> list[tuple[Any, Callable[..., None]]]:
+        project = QgsProject.instance()
+        return [
+            (self.iface.projectRead, self._resume),
+            (project.layersRemoved, self._close_if_gone),
+            (project.layersAdded, self._adopt_soon),
+            (link.building, self._let_go),
+            (link.built, self._take_up),
+            (link.failed, self.state.say),
+        ]
 
     @property
     def _docks(self) -> list[Any]:
@@ -97,8 +130,72 @@ class Plugin:
         self.iface.addPluginToMenu(MENU, action)
 
     def _enable_actions(self) -> None:
+        link.survey = self.state.review.survey.path if self.state.review else None
         for name, action in self.actions.items():
-            action.setEnabled(name == "open" or bool(self.state.review))
+            action.setEnabled(name in ("open", "draw", "process") or bool(self.state.review))
+        # An algorithm learns its defaults when it is made, and the toolbox keeps one of each.
+        for algorithm in self.provider.algorithms() if self.provider else ():
+            for name, default in (("SURVEY", link.survey), ("FOLDER", link.survey and link.survey.parent)):
+                if algorithm.parameterDefinition(name):
+                    algorithm.parameterDefinition(name).setDefaultValue(str(default) if default else None)
+
+    def _with_velan(self, work: Callable[[], object]) -> Callable[[], None]:
+        def explained() -> None:
+            with self.state.explaining():
+                work()
+
+        return lambda: self.tasks.with_velan(explained)
+
+    def _draw_line(self) -> None:
+        project = QgsProject.instance()
+        if not project.crs().isValid():
+            self.state.say("the map has no CRS yet; add your DEM or a background map first")
+            return
+        layer = QgsVectorLayer("LineString?crs=EPSG:4326", "New line", "memory")
+        layer.setCrs(project.crs())
+        layer.renderer().setSymbol(QgsLineSymbol.createSimple({"color": "#d55e00", "width": "0.6"}))
+        project.layerTreeRoot().insertLayer(0, project.addMapLayer(layer, False))
+        self.iface.setActiveLayer(layer)
+        layer.startEditing()
+        self.iface.actionAddFeature().trigger()
+        self.state.say("Click the first geophone and then the last. End with the right button", is_fault=False)
+
+    def _process(self) -> None:
+        layer = self.iface.activeLayer()
+        is_line = isinstance(layer, QgsVectorLayer) and layer.geometryType() == QgsWkbTypes.GeometryType.LineGeometry
+        self._ask("processline", {"LINE": layer} if is_line and not layer.readOnly() else {})
+
+    def _ask(self, algorithm: str, parameters: dict[str, Any] | None = None) -> None:
+        import processing
+
+        self.dialog = processing.createAlgorithmDialog(f"velan:{algorithm}", parameters or {})
+        self.dialog.show()
+
+    def _rebuild(self) -> None:
+        if self.state.review:
+            self.tasks.start("rebuild", {"FOLDER": str(self.state.review.survey.path.parent)})
+
+    def _let_go(self, path: str) -> None:
+        self.state.watch(link.survey != Path(path))
+        if HOLDS_FILES:
+            layers.release(Path(path))
+
+    def _take_up(self, path: str) -> None:
+        self.state.watch(True)
+        if Path(path).is_file():
+            (self.state.open if link.survey == Path(path) else self.open)(Path(path))
+
+    def _adopt_soon(self, added: list[Any]) -> None:
+        """Once QGIS has put them in the legend."""
+        ids = [layer.id() for layer in added if not layer.customProperty(layers.ROLE)]
+        if ids:
+            QTimer.singleShot(0, lambda: self._adopt(ids))
+
+    def _adopt(self, ids: list[str]) -> None:
+        found = map(layers.adopt, filter(None, map(QgsProject.instance().mapLayer, ids)))
+        for path in dict.fromkeys(filter(None, found)):
+            if self.state.open(path):
+                self._inspect()
 
     def _ask_for_survey(self) -> None:
         folder = QgsSettings().value(LAST_FOLDER, "")

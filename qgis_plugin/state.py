@@ -8,7 +8,9 @@ from pathlib import Path
 from typing import Any, Iterator, Sequence
 
 from qgis.core import Qgis
-from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
+from qgis.PyQt.QtCore import QObject, QTimer, QUrl, pyqtSignal
+from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtWidgets import QPushButton
 
 from . import layers
 from .data.files import Problem, require_writable
@@ -41,13 +43,25 @@ class State(QObject):
         self._watch = QTimer(self)
         self._watch.timeout.connect(self._look_for_changes)
 
-    def say(self, text: str, is_fault: bool = True) -> None:
+    def say(self, text: str, is_fault: bool = True, has_report: bool = False) -> None:
         level, seconds = (Qgis.MessageLevel.Warning, 0) if is_fault else (Qgis.MessageLevel.Info, 6)
         words = html.escape(text, quote=False)
         for item in self._bar.items():
             if item.text() == words:
                 self._bar.popWidget(item)
-        self._bar.pushMessage("velan", words, level, seconds)
+        item = self._bar.createMessage("velan", words)
+        if has_report:
+            button = QPushButton("Open the report")
+            button.clicked.connect(lambda: self.open_report())
+            item.layout().addWidget(button)
+        self._bar.pushWidget(item, level, seconds)
+
+    def open_report(self) -> None:
+        report = self.review.survey.path.with_name("report.pdf") if self.review else None
+        if report and not report.is_file():
+            self.say(f"there is no {report}; rebuild the survey to make it")
+        elif report and not QDesktopServices.openUrl(QUrl.fromLocalFile(str(report))):
+            self.say(f"no program would open {report}; install a PDF reader")
 
     @contextmanager
     def explaining(self) -> Iterator[None]:
@@ -75,8 +89,7 @@ class State(QObject):
                 self.done, self.undone = [], []
             self._announce(self.opened, self.line_changed, self.chosen)
             self._watch.start(WATCH_MILLISECONDS)
-            if not survey.crs.isValid():
-                self.say(f"{path.name} has no CRS, so it will not line up with other maps; run velan again with crs=")
+            self._tell_findings(survey)
             for warning in review.warnings():
                 self.say(warning)
             with self.explaining():
@@ -84,10 +97,28 @@ class State(QObject):
             return True
         return False
 
+    def _tell_findings(self, survey: Survey) -> None:
+        for item in self._bar.items():  # they were about another survey, or an earlier build
+            if item.title() == "velan" and item.findChild(QPushButton):
+                self._bar.popWidget(item)
+        if not survey.crs.isValid():
+            self.say(f"{survey.path.name} has no CRS, so it will not line up with other maps", is_fault=False)
+        warnings = survey.warnings()
+        if warnings:
+            count = "a warning" if len(warnings) == 1 else f"{len(warnings)} warnings. The first"
+            self.say(f"{survey.title} has {count}: {warnings[0]}", has_report=True)
+
     def close(self) -> None:
         self._watch.stop()
         self.review, self.line, self.indices, self.done, self.undone = None, None, [], [], []
         self._announce(self.opened, self.line_changed, self.chosen)
+
+    def watch(self, is_on: bool) -> None:
+        """Not during a build, whose file comes and goes."""
+        if is_on and self.review:
+            self._watch.start(WATCH_MILLISECONDS)
+        else:
+            self._watch.stop()
 
     def reload(self) -> None:
         if self.review and self.open(self.review.survey.path):

@@ -21,6 +21,7 @@ from qgis.core import (
     QgsProcessingParameterNumber,
     QgsWkbTypes,
 )
+from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..data.files import Problem, to_cell
 from ..data.review import Review
@@ -28,6 +29,18 @@ from ..data.survey import Survey
 from ..fields import make_field
 
 POINTS, LINES = QgsProcessing.SourceType.TypeVectorPoint, QgsProcessing.SourceType.TypeVectorLine
+
+
+class Link(QObject):
+    """Between the algorithms, which may run in another thread or with no window at all, and the plugin's docks."""
+
+    building = pyqtSignal(str)  # a survey's path
+    built = pyqtSignal(str)  # however the build has ended
+    failed = pyqtSignal(str)  # the cause
+    survey: Path | None = None  # that which is open
+
+
+link = Link()
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -47,17 +60,32 @@ class Algorithm(QgsProcessingAlgorithm):
     def createInstance(self) -> Algorithm:
         return type(self)()
 
+    def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
+        self._problem: Problem | None = None
+        try:
+            self.prepare_work(Run(self, parameters, context, feedback))
+        except Problem as problem:  # raised here, its words would not reach a script or a model
+            self._problem = problem
+        return True
+
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
         try:
+            if self._problem:
+                raise self._problem
             return self.work(Run(self, parameters, context, feedback))
         except Problem as problem:
+            link.failed.emit(str(problem))
             raise QgsProcessingException(html.escape(str(problem), quote=False)) from None
+
+    def prepare_work(self, run: Run) -> None:
+        """In QGIS's own thread, where the project's layers may be read."""
 
     def work(self, run: Run) -> dict[str, Any]:
         raise NotImplementedError
 
     def add_survey(self) -> None:
-        self.addParameter(QgsProcessingParameterFile("SURVEY", "Survey", extension="gpkg"))
+        default = str(link.survey) if link.survey else None
+        self.addParameter(QgsProcessingParameterFile("SURVEY", "Survey", extension="gpkg", defaultValue=default))
 
     def add_length(self, name: str, title: str, default: float) -> None:
         kind = QgsProcessingParameterNumber.Type.Double
@@ -79,6 +107,9 @@ class Run:
     def value(self, kind: str, name: str) -> Any:
         """`kind` ends the name of QGIS's method: File, Double, String and so on."""
         return getattr(self.algorithm, f"parameterAs{kind}")(self.parameters, name, self.context)
+
+    def has(self, name: str) -> bool:
+        return str(self.parameters.get(name)) not in ("None", "NULL", "")
 
     def warn(self, text: str) -> None:
         self.feedback.pushWarning(text)

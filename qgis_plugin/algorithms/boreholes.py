@@ -6,7 +6,7 @@ import math
 from typing import Any
 
 from qgis.core import (
-    QgsFeatureRequest,
+    QgsCoordinateReferenceSystem,
     QgsGeometry,
     QgsPointXY,
     QgsProcessingOutputNumber,
@@ -14,12 +14,12 @@ from qgis.core import (
     QgsProcessingParameterField,
 )
 
-from ..data.files import Problem, to_number
+from ..data.files import Problem
 from ..data.ground import LEVEL_DEVIATION, MOST_REACH, lines_near, project
 from ..data.review import Review
+from ..data.wells import FIELDS, read_wells
 from .base import POINTS, Algorithm, Run
 
-FIELDS = {"name": "Name", "depth": "Depth to water (m)", "elevation": "Elevation of the ground (m)"}
 NUMBERS = ("depth", "distance", "gap", "seismic_depth", "residual", "residual_error")
 
 
@@ -34,17 +34,16 @@ class CompareBoreholes(Algorithm):
 
     def initAlgorithm(self, _: Any = None) -> None:
         self.add_survey()
-        title = "Boreholes (by default the survey's own)"
-        self.addParameter(QgsProcessingParameterFeatureSource("BOREHOLES", title, [POINTS], optional=True))
-        for name, title in FIELDS.items():
-            self.addParameter(QgsProcessingParameterField(name.upper(), title, name, "BOREHOLES", optional=True))
+        add_boreholes(self, "Boreholes (by default the survey's own)")
         self.add_length("REACH", "Greatest distance from a line", MOST_REACH)
         self.add_layer("OUTPUT", "Borehole residuals")
         self.addOutput(QgsProcessingOutputNumber("RMS", "Root mean square of the residuals"))
 
     def work(self, run: Run) -> dict[str, Any]:
         review = run.review()
-        holes = _boreholes(run, review)
+        holes = boreholes_of(run, review.survey.crs)
+        if holes is None:
+            holes = [{name: hole.get(name) for name in (*FIELDS, "dry", "x", "y")} for hole in review.survey.boreholes]
         if not holes:
             raise Problem("there are no boreholes to compare; choose a layer of them")
         columns = {"name": str, "line": str, **dict.fromkeys(NUMBERS, float), "verdict": str}
@@ -62,36 +61,27 @@ class CompareBoreholes(Algorithm):
         return {"OUTPUT": run.write("OUTPUT", columns, review.survey.crs, rows), "RMS": rms}
 
 
-def _boreholes(run: Run, review: Review) -> list[dict[str, Any]]:
-    source, crs = run.value("Source", "BOREHOLES"), review.survey.crs
+def add_boreholes(algorithm: Algorithm, title: str) -> None:
+    algorithm.addParameter(QgsProcessingParameterFeatureSource("BOREHOLES", title, [POINTS], optional=True))
+    for name, words in FIELDS.items():
+        key = "WELL" if name == "name" and algorithm.parameterDefinition("NAME") else name.upper()
+        title = f"Their field: {words[0].lower()}{words[1:]}; by default it is found by its name"
+        algorithm.addParameter(QgsProcessingParameterField(key, title, None, "BOREHOLES", optional=True))
+
+
+def boreholes_of(run: Run, crs: QgsCoordinateReferenceSystem) -> list[dict[str, Any]] | None:
+    """None if no layer is chosen."""
+    source = run.value("Source", "BOREHOLES")
     if source is None:
-        return [{name: hole[name] for name in (*FIELDS, "x", "y")} for hole in review.survey.boreholes]
-    if source.sourceCrs().isValid() != crs.isValid():
-        raise Problem("of the survey and the boreholes only one has a CRS; give the other its own")
-    places = {name: source.fields().lookupField(run.value("String", name.upper())) for name in FIELDS}
-    if places["depth"] < 0:
-        raise Problem("the boreholes have no such field of depths; choose the one with the depth to water")
-    holes = []
-    for feature in source.getFeatures(QgsFeatureRequest().setDestinationCrs(crs, run.context.transformContext())):
-        cells = {name: str(feature[index]) if index >= 0 else "" for name, index in places.items()}
-        hole: dict[str, Any] = {
-            "name": cells["name"] if cells["name"] not in ("", "NULL", "None") else str(feature.id())
-        }
-        for name in ("depth", "elevation"):
-            value = to_number(cells[name])
-            if value is not None and math.isnan(value):
-                run.warn(f"the {name} of borehole {hole['name']} is {cells[name]}, which is no number, and is not used")
-            hole[name] = None if value is None or math.isnan(value) else value
-        if not feature.geometry().isEmpty():
-            point = feature.geometry().centroid().asPoint()
-            hole.update(x=point.x(), y=point.y())
-        holes.append(hole)
-    return holes
+        return None
+    keys = {"name": "WELL" if run.algorithm.parameterDefinition("WELL") else "NAME"}
+    chosen = {name: run.value("String", keys.get(name, name.upper())) for name in FIELDS}
+    return read_wells(source, chosen, crs, run.context.transformContext(), run.warn)
 
 
 def _compared(review: Review, hole: dict[str, Any], reach: float) -> dict[str, Any]:
     if "x" not in hole or hole["depth"] is None:
-        return {"verdict": "no position" if "x" not in hole else "no depth"}
+        return {"verdict": "no position" if "x" not in hole else "dry" if hole["dry"] else "no depth"}
     survey, x, y = review.survey, hole["x"], hole["y"]
     places = [(*project(survey, review.line(name), x, y), name) for name in lines_near(survey, x, y, reach)]
     distance, gap, name = min(places, key=lambda place: place[1], default=(0.0, math.inf, ""))

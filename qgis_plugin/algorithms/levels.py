@@ -67,7 +67,7 @@ class ExportMidvatten(Algorithm):
             if not line.is_levelled:
                 raise Problem(f"line {line.name} has no elevations, so it has no levels; run velan with stations=")
             for index, station in enumerate(line.stations):
-                is_possible = station.interpretation == "possible" and not station.status
+                is_possible = station.is_unconfirmed
                 water = station.water_depth if run.value("Bool", "POSSIBLE") or not is_possible else None
                 unconfirmed += is_possible and water is not None
                 levels = [

@@ -6,7 +6,10 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .boreholes import CompareBoreholes
+from .building import Install, ProcessLine, Rebuild
+from .exports import ExportSurfaces, ExportWaterLevel
 from .levels import ExportMidvatten, SampleWaterTable
+from .placing import StationsFromLine
 from .stations import ImportStations
 
 ICON = str(Path(__file__).parents[1] / "icon.svg")
@@ -23,5 +26,13 @@ class Provider(QgsProcessingProvider):
         return QIcon(ICON)
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (ImportStations, CompareBoreholes, SampleWaterTable, ExportMidvatten):
+        making = ProcessLine, Rebuild, Install, StationsFromLine, ImportStations
+        for algorithm in (
+            *making,
+            CompareBoreholes,
+            SampleWaterTable,
+            ExportWaterLevel,
+            ExportSurfaces,
+            ExportMidvatten,
+        ):
             self.addAlgorithm(algorithm())

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple, Sequence
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsDistanceArea, QgsPointXY, QgsProject
+from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsDistanceArea, QgsPointXY, QgsProject
 
 from .line import Line
 from .survey import Survey
@@ -22,7 +22,12 @@ class Borehole(NamedTuple):
     distance: float
     gap: float
     elevation: float | None
-    depth: float | None
+    depth: float | None  # to water
+    dry_to: float | None = None  # for a dry hole: its depth, or 0 if that is not known
+
+    @property
+    def label(self) -> str:
+        return self.name + ", dry" * (self.dry_to is not None) + f", {self.gap:.0f} m off" * (self.gap >= 1)
 
 
 def ruler(crs: QgsCoordinateReferenceSystem) -> QgsDistanceArea:
@@ -32,6 +37,17 @@ def ruler(crs: QgsCoordinateReferenceSystem) -> QgsDistanceArea:
         measure.setSourceCrs(crs, QgsProject.instance().transformContext())
         measure.setEllipsoid(crs.ellipsoidAcronym())
     return measure
+
+
+def true_to_scale(crs: QgsCoordinateReferenceSystem, place: QgsPointXY) -> QgsCoordinateReferenceSystem:
+    """The CRS itself, unless a scale bar would be wrong in it; then the UTM zone."""
+    if not crs.isValid() or not (crs.isGeographic() or crs.projectionAcronym() == "merc"):
+        return crs
+    centre = QgsCoordinateTransform(crs, QgsCoordinateReferenceSystem("EPSG:4326"), QgsProject.instance()).transform(
+        place
+    )
+    zone = int(centre.x() + 180) // 6 % 60
+    return QgsCoordinateReferenceSystem(f"EPSG:{(32601 if centre.y() >= 0 else 32701) + zone}")
 
 
 def metres_per_unit(survey: Survey, x: float, y: float) -> tuple[float, float]:
@@ -74,13 +90,16 @@ def reach_of(depth: float | None) -> float:
     return min(max(REACH_IN_DEPTHS * (depth or 0), LEAST_REACH), MOST_REACH)
 
 
-def boreholes_near(survey: Survey, line: Line) -> list[Borehole]:
+def boreholes_near(survey: Survey, line: Line, more: Sequence[dict[str, Any]] = ()) -> list[Borehole]:
+    """The survey's own, and any `more` that are not those."""
     scale = min(metres_per_unit(survey, line.stations[0].x, line.stations[0].y))
     box = survey.paths[line.name].boundingBox().buffered(MOST_REACH / scale)
     found = []
-    for hole in survey.boreholes:
+    names = {hole["name"] for hole in survey.boreholes}
+    for hole in (*survey.boreholes, *(each for each in more if each["name"] not in names)):
         if box.contains(QgsPointXY(hole["x"], hole["y"])):
             distance, gap = project(survey, line, hole["x"], hole["y"])
-            if gap <= reach_of(hole["depth"]):
-                found.append(Borehole(hole["name"] or "", distance, gap, hole["elevation"], hole["depth"]))
+            if gap <= reach_of(hole["depth"] or hole.get("hole_depth")):
+                dry_to = hole.get("hole_depth") or 0.0 if hole.get("dry") else None
+                found.append(Borehole(hole["name"] or "", distance, gap, hole["elevation"], hole["depth"], dry_to))
     return found

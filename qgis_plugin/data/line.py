@@ -41,6 +41,11 @@ class Station(NamedTuple):
         return self.depth if is_believed and self.status != "rejected" else None
 
     @property
+    def is_unconfirmed(self) -> bool:
+        """Whether it is only possible, and no reviewer has decided on it."""
+        return self.interpretation == "possible" and not self.status
+
+    @property
     def ground(self) -> float:
         """A line without elevations is drawn level, at 0."""
         return self.elevation or 0.0

@@ -6,7 +6,7 @@ import re
 import sqlite3
 import struct
 import zlib
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry
 from .files import Problem
 from .line import Line, Refraction, Station
 
-NEWEST_FORMAT = 3
+NEWEST_FORMAT = 4
 REMARK = re.compile(r"(?:^|; )(?:accepted|rejected|edited) in review(?:: (.*))?$", re.S)
 NEEDED = {
     "lines": "geom line summary",
@@ -54,15 +54,19 @@ class Survey:
         if not lines:
             raise Problem(f"{path.name} has no lines; build it again")
         self.summaries: dict[str, str] = {row["line"]: row["summary"] or "" for row in lines}
-        self.paths = {row["line"]: _geometry(row["geom"]) for row in lines}
+        self.paths = {row["line"]: geometry_of(row["geom"]) for row in lines}
         self.boreholes = [{**row, **point_of(row)} for row in self.rows("boreholes") if row["geom"]]
+        self.ties = self.rows("ties")
         self.crs, self.is_in_degrees = self._system()
         self._lines: dict[str, Line] = {}
+        self._findings: list[dict[str, Any]] | None = None
 
     @property
     def title(self) -> str:
-        """Every run's file has the same name, so a single line goes by its own."""
-        return next(iter(self.paths)) if len(self.paths) == 1 else self.path.stem
+        """Every run's file has the same name, so a single line goes by its own, and a site by its folder's."""
+        if len(self.paths) == 1:
+            return next(iter(self.paths))
+        return self.path.parent.name if self.path.stem == "survey" else self.path.stem
 
     def is_current(self) -> bool:
         """QGIS changes the file's date when a layer is merely filtered, so the contents decide."""
@@ -75,9 +79,23 @@ class Survey:
         """None from a table that this format lacks."""
         if table not in self.tables:
             return []
+        # SQL has no placeholder for a table. Its name is always one of the plugin's own words.
+        selection = f"SELECT * FROM {table}"  # nosec B608
         if line is None:
-            return self._query(f"SELECT * FROM {table} ORDER BY rowid")
-        return self._query(f"SELECT * FROM {table} WHERE line = ? ORDER BY rowid", line)
+            return self._query(selection + " ORDER BY rowid")
+        return self._query(selection + " WHERE line = ? ORDER BY rowid", line)
+
+    def warnings(self, line: str | None = None) -> list[str]:
+        """What the run doubted, the gravest first: of one line and the whole site, or of everything."""
+        if self._findings is None:
+            self._findings = [row for row in self.rows("findings") if row["level"] == "warning"]
+            for log in sorted(self.path.parent.glob("*.log")) if "findings" not in self.tables else ():  # formats 1, 2
+                with suppress(OSError):
+                    texts = re.findall(r"^warning: (.*)", log.read_text("utf-8", "replace"), re.M)
+                    self._findings += [{"line": "", "text": text} for text in texts]
+        rows = [row for row in self._findings if line is None or row["line"] in (line, "", None)]
+        is_named = line is None and len(self.paths) > 1
+        return [f"{row['line']}: " * bool(is_named and row["line"]) + row["text"] for row in rows]
 
     def line(self, name: str) -> Line:
         """As it stands in the file."""
@@ -146,7 +164,7 @@ def _well_known(blob: bytes) -> bytes:
     return blob[8 + ENVELOPES[blob[3] >> 1 & 7] :]
 
 
-def _geometry(blob: bytes) -> QgsGeometry:
+def geometry_of(blob: bytes) -> QgsGeometry:
     geometry = QgsGeometry()
     geometry.fromWkb(_well_known(blob))
     return geometry

@@ -33,7 +33,9 @@ def curve(painter: QPainter, area: QRectF, line: Line, index: int, rows: list[di
         chart.axes("Angle of incidence (°)" * (name == "phase"), title)
         if name == "amplitude":
             chart.key([("measured", "circle", INK, INK), *((kind, "line", COLOURS[kind], "") for kind in COLOURS)])
-    return f"The reflection about {nearest['distance']:.0f} m, with the best curves of water and of rock."
+    return (
+        f"The reflection about {nearest['distance']:.0f} m should follow one of the best curves of water and of rock."
+    )
 
 
 def crossplot(painter: QPainter, area: QRectF, line: Line, index: int, rows: list[dict[str, Any]]) -> str:
@@ -58,7 +60,8 @@ def crossplot(painter: QPainter, area: QRectF, line: Line, index: int, rows: lis
     chart.key((kind, "circle", WHITE, COLOURS.get(kind, GREY)) for kind in (*COLOURS, "unknown"))
     if not nearest["class"]:
         return "Here too few offsets before the critical angle are clear; the dots are from elsewhere."
-    return f"Class {nearest['class']} here, in the ring. A shallow water table is IV+; rock lies near the dashes."
+    like = {"IV+": "as a shallow water table does", "I": "as rock does"}.get(nearest["class"], "unlike water or rock")
+    return f"Near the shot, the boundary reflects {like} (class {nearest['class']}, in the ring)."
 
 
 def _nearest(line: Line, index: int, rows: list[dict[str, Any]]) -> dict[str, Any] | None:

@@ -77,6 +77,24 @@ class Chart:
         finally:
             self.painter.restore()
 
+    def clear_margins(self, area: QRectF) -> None:
+        """Qt writes SVG without clipping."""
+        margins = QPainterPath()
+        margins.addRect(area)
+        margins.addRect(self.scale.frame)
+        self.painter.fillPath(margins, QColor(WHITE))
+
+    def ramp(self, colours: Sequence[int], low: str, high: str) -> None:
+        """A scale of colours, above the frame's right end."""
+        frame, width = self.scale.frame, 80
+        right = frame.right() - QFontMetricsF(self.painter.font()).horizontalAdvance(high) - 4
+        picture = QImage(len(colours), 1, QImage.Format.Format_RGB32)
+        for place, colour in enumerate(colours):
+            picture.setPixel(place, 0, colour)
+        self.painter.drawImage(QRectF(right - width, frame.top() - 16, width, 10), picture)
+        self.words(QPointF(right - width - 4, frame.top() - 11), low, anchor=1)
+        self.words(QPointF(right + 4, frame.top() - 11), high, anchor=0)
+
     def axes(self, across: str, up: str, sign: int = 1) -> None:
         """With a `sign` of -1, values down the side are written without their minus."""
         scale, frame = self.scale, self.scale.frame
@@ -112,6 +130,7 @@ class Chart:
 
     def image(self, picture: QImage, left: float, right: float, top: float, bottom: float, opacity: float = 1) -> None:
         self.painter.setOpacity(opacity)
+        picture = picture.convertToFormat(QImage.Format.Format_ARGB32)
         self.painter.drawImage(QRectF(self.scale.point(left, top), self.scale.point(right, bottom)), picture)
         self.painter.setOpacity(1)
 

@@ -3,33 +3,62 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Any
 
-from qgis.PyQt.QtCore import QBuffer, QIODevice, QRectF
-from qgis.PyQt.QtGui import QImage, QPainter
+from qgis.PyQt.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, QSize, QSizeF
+from qgis.PyQt.QtGui import QImage, QPageSize, QPainter, QPdfWriter
 
 from ..data.files import Problem, write_csv, write_whole
 from ..data.line import Line
+from .dxf import profile_dxf
 from .profile import Profile
 
 # Image pixels to one of the screen's, which is enough for print.
-DETAIL = 3
-FORMATS = (".png", ".jpg", ".jpeg")
+DETAIL, PIXELS_IN_INCH = 3, 96
+FORMATS = (".png", ".jpg", ".jpeg", ".svg", ".pdf", ".dxf")
 
 
 def profile_image(profile: Profile, width: int, height: int, suffix: str = ".png") -> bytes:
-    if suffix.lower() not in FORMATS:
-        raise Problem(f"a profile cannot be saved as {suffix}; end the name with .png or .jpg")
-    image = QImage(DETAIL * width, DETAIL * height, QImage.Format.Format_RGB32)
-    painter = QPainter(image)
+    suffix, stream = suffix.lower(), QBuffer()
+    if suffix not in FORMATS:
+        raise Problem(f"a profile cannot be saved as {suffix}; end the name with .pdf, .svg, .dxf, .png, .jpg or .csv")
+    if suffix == ".dxf":
+        return profile_dxf(profile)
+    stream.open(QIODevice.OpenModeFlag.WriteOnly)
+    device = _device(suffix, stream, width, height)
+    painter = QPainter(device)
     try:
-        painter.scale(DETAIL, DETAIL)
+        if suffix != ".svg":
+            painter.scale(DETAIL, DETAIL)
         profile.paint(painter, QRectF(0, 0, width, height))
     finally:
         painter.end()
-    stream = QBuffer()
-    stream.open(QIODevice.OpenModeFlag.WriteOnly)
-    image.save(stream, suffix[1:].upper())
+    if isinstance(device, QImage):
+        device.save(stream, suffix[1:].upper())
     return bytes(stream.data())
+
+
+def _device(suffix: str, stream: QBuffer, width: int, height: int) -> Any:
+    if suffix == ".pdf":
+        page = QPdfWriter(stream)
+        page.setPageSize(
+            QPageSize(
+                QSizeF(width, height) / PIXELS_IN_INCH, QPageSize.Unit.Inch, "", QPageSize.SizeMatchPolicy.ExactMatch
+            )
+        )
+        page.setPageMargins(QMarginsF())
+        page.setResolution(DETAIL * PIXELS_IN_INCH)
+        return page
+    if suffix == ".svg":
+        from qgis.PyQt.QtSvg import QSvgGenerator
+
+        drawing = QSvgGenerator()
+        drawing.setOutputDevice(stream)
+        drawing.setResolution(PIXELS_IN_INCH)
+        drawing.setSize(QSize(width, height))
+        drawing.setViewBox(QRectF(0, 0, width, height))
+        return drawing
+    return QImage(DETAIL * width, DETAIL * height, QImage.Format.Format_RGB32)
 
 
 def save_image(profile: Profile, path: Path, width: int, height: int) -> None:

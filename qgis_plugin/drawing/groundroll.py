@@ -45,7 +45,7 @@ def dispersion(painter: QPainter, area: QRectF, line: Line, index: int, panels: 
 
 def sections(painter: QPainter, area: QRectF, line: Line, index: int, cells: Rows) -> str:
     if not cells:
-        return "The ground roll gave no vs on this line."
+        return "The ground roll gave no stiffness (S velocity, vs) on this line."
     along, depths = (sorted({cell[name] for cell in cells}) for name in ("distance", "depth"))
     wide, high = (max((b - a for a, b in zip(each, each[1:])), default=2.0) / 2 for each in (along, depths))
     low, top = min(cell["vs"] for cell in cells), max(cell["vs"] for cell in cells)
@@ -73,7 +73,7 @@ def sections(painter: QPainter, area: QRectF, line: Line, index: int, cells: Row
             chart.curve([(here, 0), (here, 2 * depths[-1])], RED, 0.8)
         chart.axes("Distance (m)" * (name == "poisson"), "Depth (m)")
         chart.key((label, "band", "", colour) for label, colour in zip(labels, colours))
-    return "Each colour starts at its number, with vs in m/s. Blue is saturated."
+    return "Above is the ground's stiffness, as S velocity in m/s. Below, blue is saturated ground."
 
 
 def _of_window(rows: Rows, centre: float) -> Rows:

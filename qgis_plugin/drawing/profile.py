@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from statistics import median
-from typing import Any
+from typing import Any, Sequence
 
 from qgis.PyQt.QtCore import QPointF, QRectF
 from qgis.PyQt.QtGui import QImage, QPainter
@@ -32,18 +32,24 @@ class Profile:
     line: Line
     boreholes: list[Borehole]
     section: dict[str, Any] | None
+    tomogram: dict[str, Any] | None = None
     # 0 fills the frame.
     exaggeration: float = 0.0
     shows_section: bool = True
+    shows_tomogram: bool = True
     # The distances in view, if not all; and how far the view is raised.
     span: tuple[float, float] | None = None
     lift: float = 0.0
+    ends: tuple[str, str] = ("", "")  # letters, as on a printed map
 
     @classmethod
-    def of(cls, survey: Survey, line: Line) -> Profile:
-        sections = [row for row in survey.rows("panels", line.name) if row["name"] == "depth section"]
-        section = {**sections[0], "image": QImage.fromData(sections[0]["png"])} if sections else None
-        return cls(line, boreholes_near(survey, line), section)
+    def of(cls, survey: Survey, line: Line, wells: Sequence[dict[str, Any]] = ()) -> Profile:
+        panels = {row["name"]: row for row in survey.rows("panels", line.name)}
+        section, tomogram = (
+            {**panels[name], "image": QImage.fromData(panels[name]["png"])} if name in panels else None
+            for name in ("depth section", "tomogram")
+        )
+        return cls(line, boreholes_near(survey, line, wells), section, tomogram)
 
     def scale_in(self, area: QRectF) -> Scale:
         frame, line = frame_in(area), self.line
@@ -52,7 +58,11 @@ class Profile:
         for station, refractions in zip(line.stations, line.refractions):
             found = [(station.depth, station.depth_error), *((each.depth, each.depth_error) for each in refractions)]
             heights += [station.ground - depth - 2 * (error or 0) for depth, error in found if depth is not None]
-        heights += [height for hole in self.boreholes for height in self._ends(hole)]
+        heights += [height for hole in self.boreholes for height in self.ends_of(hole)]
+        if self.tomogram and len(heights) == len(line.stations) + 2 * len(self.boreholes):  # there is no boundary
+            heights.append(
+                max(self.tomogram["bottom_edge"], min(heights) - (line.distances[-1] - line.distances[0]) / 6)
+            )
         reach = max(max(heights) - min(heights), 2)
         bottom, top = max(heights) - 1.2 * reach, max(heights) + (0.16 if self.boreholes else 0.06) * reach
         if self.exaggeration:
@@ -72,6 +82,7 @@ class Profile:
                 chart.words(place, text, halo=True)
             for hole in self.boreholes:
                 self._borehole(chart, hole)
+        chart.clear_margins(area)
         if self.line.is_levelled:
             chart.axes("Distance (m)", "Elevation (m)")
         else:
@@ -83,6 +94,11 @@ class Profile:
             + [("refractor", "line", INK, INK)] * (len(speeds) > 1)
         )
         frame = chart.scale.frame
+        if self.tomogram and self.shows_tomogram:
+            speeds_shown = (f"{self.tomogram[end]:.0f}" for end in ("low", "high"))
+            chart.ramp(self.tomogram["image"].colorTable()[1:], next(speeds_shown), f"{next(speeds_shown)} m/s")
+        for letter, x, anchor in zip(self.ends, (frame.left() + 4, frame.right() - 4), (0, 1)):
+            chart.words(QPointF(x, frame.top() + 10), letter, anchor=anchor, halo=True)
         stretch = f"Vertical exaggeration {exaggeration_of(chart.scale):.1f}×"
         chart.words(QPointF(frame.right(), frame.bottom() + 26), stretch, GREY, anchor=1)
         return chart
@@ -103,11 +119,13 @@ class Profile:
             for layer, top in sorted(tops.items())
             for run in line.runs(top.__contains__)
         ]
-        for layer, outline in outlines:
+        tomogram = self.tomogram if self.shows_tomogram else None
+        for layer, outline in () if tomogram else outlines:
             chart.band(outline, [(outline[0][0], floor), (outline[-1][0], floor)], FILLS[int(layer - 1) % 4])
-        if self.section and self.shows_section:
-            edges = (self.section[f"{side}_edge"] for side in ("left", "right", "top", "bottom"))
-            chart.image(self.section["image"], *edges, opacity=0.6)  # type: ignore[misc]
+        for panel, opacity in ((tomogram, 0.85), (self.section if self.shows_section else None, 0.6)):
+            if panel:
+                edges = (panel[f"{side}_edge"] for side in ("left", "right", "top", "bottom"))
+                chart.image(panel["image"], *edges, opacity=opacity)  # type: ignore[misc]
         for layer, outline in outlines:
             chart.curve(outline, INK, 1.5 if layer == 1 else 0.9)
         labels = []
@@ -115,7 +133,7 @@ class Profile:
         for layer, top in tops.items():
             index = min(top, key=lambda index: abs(line.distances[index] - wanted))
             base = tops.get(layer + 1, {}).get(index, max(floor, top[index] - 0.3 * (chart.scale.top - floor)))
-            if speeds.get(layer):
+            if speeds.get(layer) and (len(tops) > 1 or not tomogram):
                 place = chart.scale.point(line.distances[index], (top[index] + base) / 2)
                 labels.append((place, f"{median(speeds[layer]):.0f} m/s"))
         return labels
@@ -123,44 +141,43 @@ class Profile:
     def _water(self, chart: Chart) -> set[str]:
         """Returns the kinds of station that were drawn."""
         line, stations = self.line, self.line.stations
-
-        def levels(run: list[int], errors: float = 0) -> list[tuple[float, float]]:
-            chosen = (stations[index] for index in run)
-            depths = ((each, max((each.depth or 0) - errors * (each.depth_error or 0), 0)) for each in chosen)
-            return [(each.distance, each.ground - depth) for each, depth in depths]
-
         for run in line.runs(lambda index: None not in (stations[index].water_depth, stations[index].depth_error)):
-            chart.band(levels(run, 2), levels(run, -2), BAND)
+            chart.band(self.levels(run, 2), self.levels(run, -2), BAND)
         for run in line.runs(lambda index: stations[index].water_depth is not None):
-            chart.curve(levels(run), WATER, 1.4)
+            chart.curve(self.levels(run), WATER, 1.4)
         places: dict[str, list[tuple[float, float]]] = {}
         for index, station in enumerate(stations):
             depth = line.rock_depth(index) if station.depth is None and kind_of(station) == "rock" else station.depth
             places.setdefault(kind_of(station), []).append((station.distance, station.ground - (depth or 0)))
         pixels = line.step / (chart.scale.right - chart.scale.left) * chart.scale.frame.width()
-        for kind, points in places.items():
+        for kind, points in sorted(places.items(), key=lambda each: each[0] == "edited"):
             # Crowded marks would hide the line. Those that overrule it are always drawn.
             stride = max(round(12 / pixels), 1) if kind in ("water", "possible") else 1
             _, shape, outline, fill = LOOKS[kind]
             chart.marks(points[::stride], shape, outline, fill, min(max(pixels / 2.4, 3), 4.5))
         return set(places)
 
-    def _ends(self, hole: Borehole) -> tuple[float, float]:
+    def levels(self, run: list[int], errors: float = 0) -> list[tuple[float, float]]:
+        """Of the water at these stations, raised by so many errors."""
+        chosen = (self.line.stations[index] for index in run)
+        depths = ((each, max((each.depth or 0) - errors * (each.depth_error or 0), 0)) for each in chosen)
+        return [(each.distance, each.ground - depth) for each, depth in depths]
+
+    def ends_of(self, hole: Borehole) -> tuple[float, float]:
         ground = self.line.stations[self.line.nearest(hole.distance)].ground
         top = hole.elevation if self.line.is_levelled and hole.elevation is not None else ground
-        return top, top - (hole.depth or 0)
+        return top, top - (hole.depth or hole.dry_to or 0)
 
     def _borehole(self, chart: Chart, hole: Borehole) -> None:
-        top, level = self._ends(hole)
+        top, level = self.ends_of(hole)
         ends = (hole.distance, top), (hole.distance, level)
         chart.curve(ends, WHITE, 4)
         chart.curve(ends, INK, 1.6, *[DASHED] * (hole.gap >= 5))
         if hole.depth is not None:
             chart.marks(ends[1:], "circle", WHITE, WATER, 5)
         frame, place = chart.scale.frame, chart.scale.point(hole.distance, top)
-        label = hole.name + f", {hole.gap:.0f} m off" * (hole.gap >= 1)
         anchor = min(max((place.x() - frame.left()) / frame.width(), 0), 1)  # which keeps it within the frame
-        chart.words(place - QPointF(0, 9), label, anchor=anchor, halo=True)
+        chart.words(place - QPointF(0, 9), hole.label, anchor=anchor, halo=True)
 
 
 def kind_of(station: Station) -> str:

@@ -2,11 +2,22 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any, Callable
 
 from qgis.PyQt.QtCore import QRectF, QSize, Qt
 from qgis.PyQt.QtGui import QPainter
-from qgis.PyQt.QtWidgets import QDockWidget, QFrame, QLabel, QScrollArea, QTabWidget, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import (
+    QDockWidget,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QScrollArea,
+    QTabWidget,
+    QVBoxLayout,
+    QWidget,
+)
 
 from ..data.files import Problem
 from ..data.line import Line, Station
@@ -20,11 +31,17 @@ PICTURES = (
     ("Times", "picks", evidence.travel_times),
     ("Spectrum", "panels", evidence.spectrum),
     ("Ground roll", "panels dispersion dispersion_models", groundroll.dispersion),
-    ("vs", "shear_section", groundroll.sections),
-    ("AVO", "avo_curves", avo.curve),
+    ("Stiffness", "shear_section", groundroll.sections),
+    ("Echo", "avo_curves", avo.curve),
     ("Class", "avo", avo.crossplot),
 )
 CAPTION_HEIGHT = 32
+MEANINGS = {
+    "water": "The ground below is saturated, by two kinds of evidence. Wet clay would look the same.",
+    "possible": "The ground below may be saturated, but it could be rock or clay. Confirm it before you drill.",
+    "rock": "The boundary here is the top of rock. Water may stand on it or in it unseen.",
+    "unknown": "The survey cannot say where the water is here.",
+}
 
 
 class Inspector(QDockWidget):
@@ -39,15 +56,29 @@ class Inspector(QDockWidget):
         self.headline.setFont(font)
         self.details.setAlignment(Qt.AlignmentFlag.AlignTop)
         words = QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame, minimumHeight=70)
-        words.setWidget(self.details)
+        self.warnings = _plain_label()
+        self.warnings.setStyleSheet("background: #fdf0d5; color: #222222; padding: 4px")
+        self.report = QPushButton("Open the report")
+        self.report.clicked.connect(lambda: state.open_report())
+        words.setWidget(QWidget())
+        stack = QVBoxLayout(words.widget())
+        stack.setContentsMargins(0, 0, 0, 0)
+        stack.addWidget(self.details)
+        stack.addWidget(self.warnings)
+        stack.addStretch()
+        self.doubts, doubting = _plain_label(), QWidget()
+        row = QHBoxLayout(doubting)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.addWidget(self.doubts, 1)
+        row.addWidget(self.report)
         self.pictures = QTabWidget()
         self.pictures.setStyleSheet("QTabBar::tab { padding: 4px 6px; min-width: 0 }")  # so that all six fit
         for title, tables, draw in PICTURES:
             self.pictures.addTab(Picture(state, tables.split(), draw), title)
         self.review = ReviewPanel(state)
         column = QVBoxLayout()
-        for widget, stretch in ((self.place, 0), (self.headline, 0), (words, 2), (self.pictures, 5), (self.review, 0)):
-            column.addWidget(widget, stretch)
+        for widget in (self.place, self.headline, doubting, words, self.pictures, self.review):
+            column.addWidget(widget, {words: 4, self.pictures: 5}.get(widget, 0))
         self.setWidget(QWidget())
         self.widget().setLayout(column)
         state.chosen.connect(self._show)
@@ -58,7 +89,7 @@ class Inspector(QDockWidget):
         review, line = self._state.review, self._state.line
         stations = [line.stations[index] for index in self._state.indices] if line else []
         if not (review and line):
-            texts = "", "No survey is open", "Open the survey.gpkg that velan made."
+            texts = "", "No survey is open", "Open a survey, or process a line, with the buttons of the velan toolbar."
         elif not stations:
             headline, _, rest = review.survey.summaries[line.name].partition(". ")
             advice = "Click a station on the map or the profile. Drag along the profile, or shift-click, for a stretch."
@@ -69,6 +100,15 @@ class Inspector(QDockWidget):
             texts = _stretch(line, stations)
         for label, text in zip((self.place, self.headline, self.details), texts):
             label.setText(text)
+        warnings: list[str] = []
+        with suppress(Problem):  # the file is being rebuilt, which has been said
+            warnings = review.survey.warnings(line.name) if review and line else []
+        count = f"⚠ {len(warnings)} warning{'s' * (len(warnings) > 1)}, listed below"
+        self.doubts.setText(count if warnings else "No warnings" * bool(review))
+        self.doubts.setStyleSheet("color: #b34700; font-weight: bold" * bool(warnings))
+        self.warnings.setText("\n\n".join(f"{each[0].upper()}{each[1:]}." for each in warnings))
+        self.warnings.setVisible(bool(warnings))
+        self.report.setEnabled(bool(review))
         self.pictures.currentWidget().update()
 
 
@@ -133,13 +173,15 @@ def _details(station: Station) -> str:
     if station.status:
         lines.append(f"{station.status.capitalize()} in review" + (f": {station.note}" if station.note else "."))
     if station.water_depth is not None and station.elevation is not None:
-        lines.append(f"Water level {station.elevation - station.water_depth:.1f} m; ground {station.elevation:.1f} m.")
+        level = station.elevation - station.water_depth
+        lines.append(f"Elevation of the water {level:.1f} m, and of the ground {station.elevation:.1f} m.")
     if station.seismic_depth is not None:
         found = _depth(station.seismic_depth, station.seismic_depth_error)
         lines.append(f"By {station.seismic_method.replace('+', ' and ')}: {found} (1σ).")
     if station.porosity is not None:
         lines.append(f"Porosity about {station.porosity:.0%}.")
-    return "\n".join([*lines, "", station.evidence[:1].upper() + station.evidence[1:] + "."]).strip()
+    meaning = [MEANINGS.get(station.interpretation, "")] * (station.status in ("", "accepted"))
+    return "\n".join([*meaning, *lines, f"Evidence: {station.evidence}."]).strip()
 
 
 def _stretch(line: Line, stations: list[Station]) -> tuple[str, str, str]:

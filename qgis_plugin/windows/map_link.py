@@ -5,7 +5,15 @@ from __future__ import annotations
 from contextlib import suppress
 from typing import Any
 
-from qgis.core import QgsCoordinateTransform, QgsCsException, QgsGeometry, QgsPointXY, QgsProject, QgsRectangle
+from qgis.core import (
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsGeometry,
+    QgsPointXY,
+    QgsProject,
+    QgsRectangle,
+    QgsWkbTypes,
+)
 from qgis.gui import QgsMapTool, QgsRubberBand, QgsVertexMarker
 from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtGui import QColor
@@ -13,10 +21,11 @@ from qgis.PyQt.QtGui import QColor
 from .. import layers
 from ..data.files import Problem
 from ..data.survey import Survey
-from ..drawing.chart import RED
+from ..drawing.chart import ORANGE, RED
 from ..state import State
 
-NEAR_PIXELS = 15
+NEAR_PIXELS, OUTLINE_PIXELS = 15, 12
+POLYGON = QgsWkbTypes.GeometryType.PolygonGeometry
 
 
 class MapLink(QgsMapTool):
@@ -24,9 +33,11 @@ class MapLink(QgsMapTool):
         super().__init__(canvas)
         self._state = state
         self.setCursor(Qt.CursorShape.CrossCursor)
-        self.line_mark, self.choice_mark = QgsRubberBand(canvas), QgsRubberBand(canvas)
-        for band, colour, width in ((self.line_mark, "#28f0e442", 22), (self.choice_mark, "#90f0e442", 22)):
-            band.setColor(QColor(colour))
+        # Outlines, since any tint would change the colours that stand for depth.
+        self.line_mark, self.choice_mark = (QgsRubberBand(canvas, POLYGON) for _ in range(2))
+        for band, colour, width in ((self.line_mark, "#a0222222", 1), (self.choice_mark, ORANGE, 3)):
+            band.setStrokeColor(QColor(colour))
+            band.setFillColor(QColor(0, 0, 0, 0))
             band.setWidth(width)
         self.station_mark, self.pointer = QgsVertexMarker(canvas), QgsVertexMarker(canvas)
         for marker, colour, size in ((self.station_mark, "#222222", 20), (self.pointer, RED, 14)):
@@ -39,11 +50,13 @@ class MapLink(QgsMapTool):
         state.pointed.connect(self._point)
         canvas.xyCoordinates.connect(self._follow)
         canvas.destinationCrsChanged.connect(self._mark)
+        canvas.scaleChanged.connect(self._mark)
 
     def remove(self) -> None:
         canvas = self.canvas()
         canvas.xyCoordinates.disconnect(self._follow)
         canvas.destinationCrsChanged.disconnect(self._mark)
+        canvas.scaleChanged.disconnect(self._mark)
         canvas.unsetMapTool(self)
         for item in (self.line_mark, self.choice_mark, self.station_mark, self.pointer):
             canvas.scene().removeItem(item)
@@ -118,15 +131,18 @@ class MapLink(QgsMapTool):
 
     def _mark(self) -> None:
         review, line, indices = self._state.review, self._state.line, self._state.indices
-        self.line_mark.reset()
-        self.choice_mark.reset()
+        self.line_mark.reset(POLYGON)
+        self.choice_mark.reset(POLYGON)
         self._place(self.station_mark, indices[len(indices) // 2] if indices else None)
         if review and line:
             if len(review.survey.paths) > 1:
-                self.line_mark.setToGeometry(self._on_map(review.survey.paths[line.name]), None)
+                self._outline(self.line_mark, review.survey.paths[line.name])
             if len(indices) > 1:
                 points = [QgsPointXY(line.stations[index].x, line.stations[index].y) for index in indices]
-                self.choice_mark.setToGeometry(self._on_map(QgsGeometry.fromPolylineXY(points)), None)
+                self._outline(self.choice_mark, QgsGeometry.fromPolylineXY(points))
+
+    def _outline(self, band: QgsRubberBand, path: QgsGeometry) -> None:
+        band.setToGeometry(self._on_map(path).buffer(OUTLINE_PIXELS * self.canvas().mapUnitsPerPixel(), 6), None)
 
     def _place(self, marker: QgsVertexMarker, index: int | None) -> None:
         marker.setVisible(index is not None)

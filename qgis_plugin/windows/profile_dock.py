@@ -19,10 +19,14 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from ..data.ground import boreholes_near
 from ..drawing import export
 from ..drawing.profile import Profile
 from ..state import State
 from .profile_view import ProfileView
+from .wells_choice import WellsChoice
+
+KINDS = "PDF (*.pdf);;SVG (*.svg);;DXF for CAD (*.dxf);;PNG (*.png);;JPEG (*.jpg);;Table (*.csv)"
 
 
 class ProfileDock(QDockWidget):
@@ -33,9 +37,10 @@ class ProfileDock(QDockWidget):
         self.view = ProfileView(state)
         self.lines = QComboBox()
         self.lines.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.lines.setMinimumContentsLength(16)
+        self.lines.setMinimumContentsLength(11)
         self.exaggeration = QDoubleSpinBox(decimals=1, maximum=100.0, suffix="×", specialValueText="fit")
-        self.section = QCheckBox("Seismic section", checked=True)
+        self.section = QCheckBox("Stack", checked=True)
+        self.tomogram, self.wells = QCheckBox("Tomogram", checked=True), WellsChoice(state)
         self.tools = QToolBar(iconSize=QSize(18, 18))
         for widget in (
             QLabel(" Line "),
@@ -43,12 +48,13 @@ class ProfileDock(QDockWidget):
             QLabel("  Exaggeration "),
             self.exaggeration,
             QLabel("  "),
+            self.tomogram,
             self.section,
+            self.wells,
         ):
             self.tools.addWidget(widget)
         self.tools.addSeparator()
-        self.add_tool("mActionSaveMapAsImage.svg", "Save the profile as an image…", self._ask_for_image)
-        self.add_tool("mActionOpenTable.svg", "Save the profile as CSV…", self._ask_for_table)
+        self.add_tool("mActionFileSave.svg", "Save the profile as PDF, SVG, DXF, an image or a table…", self._ask)
         self.view.setToolTip(
             "Click or drag to choose stations. The wheel zooms, the right button pans, and a double click shows all."
         )
@@ -62,6 +68,8 @@ class ProfileDock(QDockWidget):
         self.lines.currentIndexChanged.connect(self._choose_line)
         self.exaggeration.valueChanged.connect(self._adjust)
         self.section.toggled.connect(self._adjust)
+        self.tomogram.toggled.connect(self._adjust)
+        self.wells.changed.connect(self._show_wells)
         state.opened.connect(self._list_lines)
         state.line_changed.connect(self._show_line)
         state.reviewed.connect(self._adjust)
@@ -80,18 +88,13 @@ class ProfileDock(QDockWidget):
                 export.save_image(profile, path, self.view.width(), self.view.height())
             self._state.say(f"Saved {path}", is_fault=False)
 
-    def _ask_for_image(self) -> None:
-        self._ask("Images (*.png *.jpg)", "png")
-
-    def _ask_for_table(self) -> None:
-        self._ask("CSV (*.csv)", "csv")
-
-    def _ask(self, kinds: str, suffix: str) -> None:
+    def _ask(self) -> None:
         if self._state.review:
-            dialog = QFileDialog(self, "Save the profile", str(self._state.review.path.parent), kinds)
+            dialog = QFileDialog(self, "Save the profile", str(self._state.review.path.parent), KINDS)
             dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-            dialog.setDefaultSuffix(suffix)
-            dialog.selectFile(f"profile.{suffix}")
+            dialog.setDefaultSuffix("pdf")
+            dialog.filterSelected.connect(lambda kind: dialog.setDefaultSuffix(kind[-4:-1]))
+            dialog.selectFile("profile")
             if dialog.exec():
                 self.save(Path(dialog.selectedFiles()[0]))
 
@@ -113,13 +116,20 @@ class ProfileDock(QDockWidget):
         with self._state.explaining():
             if review and line:
                 self.lines.setCurrentIndex(list(review.survey.paths).index(line.name))
-                self.view.profile = Profile.of(review.survey, line)
+                self.view.profile = Profile.of(review.survey, line, self.wells.wells())
+                self.tomogram.setEnabled(bool(self.view.profile.tomogram))
                 self.section.setEnabled(bool(self.view.profile.section))
         self._adjust()
+
+    def _show_wells(self) -> None:
+        review, line, profile = self._state.review, self._state.line, self.view.profile
+        if review and line and profile:
+            profile.boreholes = boreholes_near(review.survey, line, self.wells.wells())
+            self.view.redraw()
 
     def _adjust(self) -> None:
         profile = self.view.profile
         if profile and self._state.line:
             profile.line, profile.exaggeration = self._state.line, self.exaggeration.value()
-            profile.shows_section = self.section.isChecked()
+            profile.shows_section, profile.shows_tomogram = self.section.isChecked(), self.tomogram.isChecked()
         self.view.redraw()

@@ -42,7 +42,7 @@ def test_layers_places_and_version(tmp_path):
     np.testing.assert_allclose(points(path, "water_table"), np.c_[water["easting"], water["northing"]])
     np.testing.assert_allclose(points(path, "stations")[10], (462988, 367484))  # a shot 20 m off the end
     assert query(path, "PRAGMA user_version") == [(10200,)]
-    assert query(path, "SELECT value FROM provenance WHERE key = 'format_version'") == [("3",)]
+    assert query(path, "SELECT value FROM provenance WHERE key = 'format_version'") == [("4",)]
     assert query(path, "SELECT name, png FROM images") == [("section", b"png")]
     assert query(path, "SELECT count(porosity), count(depth) FROM water_table") == [(0, 10)]
 
@@ -94,4 +94,4 @@ def test_qgis_draws_it_as_styled(tmp_path, qgis_python):
     assert found["water_table"]["crs"] == "EPSG:27700"
     assert (drawn[0], drawn[5], drawn[9]) == (["confirmed as water", "8 to 8.5 m"], ["8 to 8.5 m"], ["rejected"])
     assert (labels[0], labels[5], labels[9]) == ("8.0 m", "8.0 m?", "")
-    assert found["boreholes"]["labels"] == ["<b>[% 1 %]: 8 m"]
+    assert found["boreholes"]["labels"] == ["<b>[% 1 %]: 8 m down"]

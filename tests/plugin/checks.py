@@ -80,11 +80,11 @@ def check_layers_are_grouped_and_styled(user):
     assert user.open("site/site.gpkg")
     user.iface.setActiveLayer(stranger)
     group = QgsProject.instance().layerTreeRoot().findGroup("site")
-    names = ["Boreholes", "Crossings", "Depth to water", "Receivers", "Lines", "Flow", "Water level"]
+    names = ["Boreholes", "Crossings", "Depth to water", "Receivers", "Lines", "Flow", "Water level", "Surfaces"]
     assert [node.name() for node in group.children()] == names
     assert user.drawn("east", 80) == (["rock"], "")
     assert user.drawn("south", 0)[1].endswith(" m?")
-    assert not user.said()
+    assert user.said().startswith("site has 2 warnings. The first: ")
     user.click(user.on_map(EAST + 160, NORTH + 20))
     assert user.inspector.place.text() == "east at 20 m"
     user.picture("site")
@@ -150,7 +150,7 @@ def check_inspector_shows_the_evidence(user):
     assert user.inspector.headline.text().endswith(f"{float(row['depth']):.1f} ± {float(row['depth_error']):.1f} m")
     assert row["evidence"][1:] in user.inspector.details.text()
     captions = "first breaks were picked here, which the layers", "midpoint at 99 m"
-    captions += "no curve could be picked", "gave no vs", "best curves", "Class I"
+    captions += "no curve could be picked", "gave no stiffness", "best curves", "(class I"
     for tab, words in enumerate(captions):
         user.inspector.pictures.setCurrentIndex(tab)
         user.picture(f"inspector{tab}")
@@ -172,7 +172,7 @@ def check_inspector_shows_the_evidence(user):
 def check_inspector_shows_the_ground_roll(user):
     user.open("soft/survey.gpkg")
     user.click(user.on_profile(34))
-    for tab, words in ((2, "about 35 m, with the best curves of water and of rock"), (3, "Blue is saturated")):
+    for tab, words in ((2, "about 35 m, with the best curves of water and of rock"), (3, "blue is saturated")):
         user.inspector.pictures.setCurrentIndex(tab)
         user.picture(f"groundroll{tab}")
         assert words in user.inspector.pictures.currentWidget().caption
@@ -286,6 +286,7 @@ def check_bad_files_are_explained(user):
         assert not QgsProject.instance().count()
         assert refusal("samplewatertable", SURVEY=f"{name}.gpkg")
     assert user.open("nowhere/site.gpkg")
+    assert not user.others_said()
     assert "has no CRS" in user.said()
     assert user.canvas.scale() < 50000  # taken as degrees, it would be near 1e9
     user.click(user.on_map(EAST + 100, NORTH + 160))
@@ -507,7 +508,7 @@ def check_a_saved_project_resumes(user):
     user.iface.addProject(str(Path("p.qgz").resolve()))
     user.wait()
     assert (user.drawn("south", 20)[0], user.drawn("west", 8)[0]) == (["rejected"], ["rejected"])
-    assert (user.dock.lines.count(), QgsProject.instance().count()) == (4, 7)
+    assert (user.dock.lines.count(), QgsProject.instance().count()) == (4, 8)
 
 
 def check_a_saved_project_keeps_the_users_changes(user):

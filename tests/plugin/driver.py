@@ -47,6 +47,10 @@ class User:
         self.iface.messageBar().clearWidgets()
         return "\n".join(texts)
 
+    def others_said(self):
+        """QGIS's own texts on the message bar."""
+        return [f"{item.title()} {item.text()}" for item in self.iface.messageBar().items() if item.title() != "velan"]
+
     def layer(self, name):
         (layer,) = QgsProject.instance().mapLayersByName(name)
         return layer
@@ -106,6 +110,7 @@ class User:
 
 
 def run_checks():
+    sys.path.append(os.path.join(os.environ["VELAN_ROOT"], "tests/plugin"))
     results, stray = {}, []
     try:
         qgis.utils.iface.mainWindow().setGeometry(0, 0, 1500, 950)
@@ -113,12 +118,13 @@ def run_checks():
         qgis.utils.iface.messageBar().clearWidgets()
         faulthandler.enable(sys.__stderr__)
         sys.excepthook = lambda *error: stray.append("".join(traceback.format_exception(*error)))
-        for name, check in runpy.run_path(os.environ["VELAN_SCRIPT"]).items():
+        scripts = map(runpy.run_path, os.environ["VELAN_SCRIPT"].split(os.pathsep))
+        for name, check in (each for script in scripts for each in script.items()):
             if name.startswith("check_") and os.environ["VELAN_ONLY"] in name:
                 os.chdir(shutil.copytree(HOME / "data", HOME / name))
                 QgsProject.instance().clear()
                 qgis.utils.iface.messageBar().clearWidgets()
-                faulthandler.dump_traceback_later(120, exit=True, file=sys.__stderr__)  # a dialog would wait for ever
+                faulthandler.dump_traceback_later(400, exit=True, file=sys.__stderr__)  # a dialog would wait for ever
                 try:
                     check(User())
                 except Exception:

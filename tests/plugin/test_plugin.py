@@ -2,6 +2,8 @@ import ast
 import configparser
 import gzip
 import json
+import os
+import re
 import shutil
 import subprocess
 import sys
@@ -17,7 +19,7 @@ from pyproj import Transformer
 from sites import joined, square, surveyed, wells
 from velan.mapping.panels import dispersion_panels
 
-CHECKS = Path(__file__).with_name("checks.py")
+CHECKS = sorted(Path(__file__).parent.glob("checks*.py"))
 AWKWARD = '=<b>a</b> "q", \'s [% 1+1 %]'
 pytestmark = pytest.mark.xdist_group("qgis")
 
@@ -66,25 +68,37 @@ def results(tmp_path_factory, qgis_python, data):
     (folder / "data").mkdir()
     make_surveys(folder / "data")
     make_ground_roll(folder / "data/soft")
+    shutil.copytree(
+        data / "field/line-a",
+        folder / "data/line a",
+        ignore=lambda _, names: [each for each in names if not each.endswith(".dat")],
+    )
     shutil.copy(data / "published/newburgh-stations.csv", folder / "data")
     records = f"refraction={data}/elastic/water/refraction.sgy", f"reflection={data}/elastic/water/reflection.sgy"
     subprocess.run(["velan", "run", folder / "data/run", *records, "crs=EPSG:27700"], check=True, capture_output=True)
-    done = in_qgis(CHECKS, folder)
+    done = in_qgis(os.pathsep.join(map(str, CHECKS)), folder)
     assert (folder / "results.json").exists(), done.stderr
     return json.loads((folder / "results.json").read_text())
 
 
 @pytest.mark.parametrize(
-    "name", [node.name for node in ast.parse(CHECKS.read_text()).body if getattr(node, "name", "")[:6] == "check_"]
+    "name", [name for file in CHECKS for name in re.findall(r"^def (check_\w+)", file.read_text(), re.M)]
 )
 def test_in_qgis(results, name):
+    if results.get(name, "").rstrip().endswith("SkipTest: not asked for"):
+        pytest.skip("it fetches velan's libraries; set VELAN_INSTALL=1")
     assert results.get(name, "QGIS stopped before this check") == "", results.get(name)
 
 
-def test_the_zip_holds_the_plugin_alone():
+def test_the_zip_holds_the_plugin_and_its_wheel_and_passes_bandit(tmp_path):
     subprocess.run([sys.executable, "-m", "SCons", "-Q", "plugin"], cwd=ROOT, check=True, capture_output=True)
     with zipfile.ZipFile(ROOT / "dist/velan.zip") as archive:
-        files = {name: archive.read(name).decode() for name in archive.namelist()}
+        files = {name: archive.read(name).decode() for name in archive.namelist() if not name.endswith(".whl")}
+        with zipfile.ZipFile(archive.open(f"velan_review/velan-{velan.__version__}-py3-none-any.whl")) as wheel:
+            assert {"velan/Mpickedit.py", "velan/picking/network.npz", "velan/report/site.typ"} <= set(wheel.namelist())
+        archive.extractall(tmp_path)
+    bandit = subprocess.run([sys.executable, "-m", "bandit", "-q", "-r", tmp_path], capture_output=True, text=True)
+    assert not bandit.returncode, bandit.stdout
     assert {name.split("/")[0] for name in files} == {"velan_review"}
     assert "GNU GENERAL PUBLIC LICENSE" in files["velan_review/LICENSE"]
     assert not [name for name in files if "test" in name or "pyc" in name]
@@ -98,4 +112,9 @@ def test_the_zip_holds_the_plugin_alone():
                 imported |= {each.name.split(".")[0] for each in node.names}
             elif isinstance(node, ast.ImportFrom) and not node.level:
                 imported.add(node.module.split(".")[0])
-    assert imported - (sys.stdlib_module_names - {"subprocess"}) == {"qgis"}
+    assert imported - (sys.stdlib_module_names - {"subprocess"}) == {
+        "qgis",
+        "numpy",
+        "osgeo",
+        "processing",
+    }  # all come with QGIS

@@ -61,7 +61,7 @@ def test_a_released_folder_rebuilds_with_its_review_and_its_edits(shell, commit)
     Path("north/SConstruct").write_text(edited)
     assert "[no-crs]" in shell(f"velan run north {command}").stderr
     assert Path("north/SConstruct").read_text() == edited
-    assert format_of("north") == "3"
+    assert format_of("north") == "4"
     assert "grm" in velan.read_table("north/refractor.csv")["method"]
     assert "have no CRS" in pypdf.PdfReader("north/report.pdf").pages[0].extract_text()
     assert_reviewed("north")

@@ -18,7 +18,7 @@ from velan.data.table import Table
 from velan.formats.files import path_of
 from velan.formats.geopackage import read_layer
 from velan.formats.logs import read_log
-from velan.program.attachments import on_line, read_dispersion_panels, read_panels
+from velan.program.attachments import on_line, read_dispersion_panels, read_panels, read_tomogram
 from velan.program.frame import program
 from velan.program.job import Job
 from velan.program.parameters import About, Settings
@@ -42,6 +42,7 @@ def main(
     crs: Annotated[str | None, About("coordinate system, such as EPSG:27700; never guessed")] = None,
     images: Annotated[list[Path] | None, About("PNG figures of the line, to keep in the file")] = None,
     section: Annotated[Path | None, About("the line's stack against depth, to show behind its profile")] = None,
+    velocities: Annotated[Path | None, About("the line's tomogram as a table, likewise")] = None,
     spectra: Annotated[Path | None, About("spectra of the line's shots, along straight lines")] = None,
     semblance: Annotated[Path | None, About("spectra of the line's supergathers")] = None,
     stations: Annotated[
@@ -101,6 +102,8 @@ def main(
     panels = read_panels(
         job, {"section": section, "spectra": spectra, "semblance": semblance}, stations, water, Picks(arrivals)
     )
+    if velocities:
+        panels.append(read_tomogram(job, velocities, water))
     if scan:
         panels.append(read_dispersion_panels(job, scan, job.optional_table(Dispersion, dispersion), water))
     measured = {

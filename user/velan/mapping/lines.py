@@ -72,6 +72,16 @@ def points_of(table: Columns, lines: dict[str, Line]) -> Array:
     return points
 
 
+def bearings_of(table: Columns, lines: dict[str, Line]) -> Array:
+    """Of the line at each row, over a tenth of its length, in degrees clockwise from the map's north."""
+    bearings, scale = np.zeros(row_count(table)), metres_per_unit(lines)
+    for name, line in lines.items():
+        rows, half = table["line"] == name, np.ptp(line.distances) / 20
+        ahead, behind = (line.points_at(numbers(table, "distance")[rows] + way * half) for way in (1, -1))
+        bearings[rows] = np.degrees(np.arctan2(*((ahead - behind) * scale).T)).round() % 360
+    return bearings
+
+
 def borehole_points(boreholes: Boreholes, lines: dict[str, Line], crs: "CRS | None") -> Array:
     points, geographic = stated_points(boreholes)
     if crs and crs.is_geographic and not geographic and np.any(np.abs(points) > (360, 90)):

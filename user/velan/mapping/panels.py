@@ -1,15 +1,18 @@
-"""Sections and spectra as grey images with their extents, which a reader can draw without any numerics."""
+"""Sections, tomograms and spectra as images with their extents, which a reader can draw without any numerics."""
 
 import io
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from velan.data.arrays import Array, Axis
-from velan.data.columns import Columns, join_rows
+from velan.data.arrays import Array, Axis, usual_step
+from velan.data.columns import Columns, join_rows, select_rows
 from velan.data.errors import VelanError
 from velan.data.inputs import Dispersion
+from velan.data.outputs import Velocities
 from velan.data.units import LENGTHS
+from velan.mapping.styles import SPEED_COLOURS
 from velan.surfacewave.images import DispersionImages, frame_of
 from velan.survey.stations import Line
 
@@ -37,6 +40,38 @@ def section_panel(section: Gridded, name: str, line: Line, own: Line | None) -> 
     ).T
     clip = np.quantile(np.abs(image[image != 0]), 0.99) if image.any() else 1.0
     return _panel(name, "depth section", np.nan, 0.5 - 0.5 * image / clip, image != 0, columns, levels)
+
+
+def tomogram_panel(cells: Velocities, name: str, line: Line) -> Columns:
+    """In colours that step evenly in the log of vp from `low` to `high`. It is clear where no ray goes."""
+    from PIL import Image
+
+    cells = select_rows(cells, np.isfinite(cells.distance + cells.depth) & (cells.vp > 0))
+    along, columns = np.unique(cells.distance, return_inverse=True)
+    if len(along) < 2:
+        return {}
+    logs, gap = np.log(cells.vp), usual_step(along)
+    across = np.linspace(along[0], along[-1], min(8 * len(along), MOST_COLUMNS))
+    depths = np.linspace(0, cells.depth.max(), MOST_ROWS // 2)
+    hung = np.full((len(depths), len(along)), np.nan)
+    for column in range(len(along)):
+        own = np.flatnonzero(columns == column)[np.argsort(cells.depth[columns == column])]
+        hung[:, column] = np.interp(depths, cells.depth[own], logs[own], right=np.nan)
+    hung = np.array([np.interp(across, along, row) for row in hung])
+    hung[:, np.diff(along)[np.searchsorted(along, across).clip(1, len(along) - 1) - 1] > 1.5 * gap] = np.nan
+    ground = np.nan_to_num(line.elevation_at(across))
+    levels = np.linspace(ground.max(), ground.min() - depths[-1], MOST_ROWS)
+    image = np.array(
+        [np.interp(top - levels, depths, each, np.nan, np.nan) for top, each in zip(ground, hung.T, strict=True)]
+    ).T
+    low, high = logs.min(), max(np.quantile(logs, 0.95), logs.min() + 0.4)
+    picture = Image.fromarray(np.nan_to_num(1 + 63 * np.clip((image - low) / (high - low), 0, 1)).round().astype("u1"))
+    stops = np.array([list(bytes.fromhex(colour[1:])) for colour in SPEED_COLOURS])
+    ramp = np.array([np.interp(np.linspace(0, len(stops) - 1, 64), range(len(stops)), each) for each in stops.T]).T
+    picture.putpalette(bytes([255, 255, 255]) + ramp.round().astype("u1").tobytes())
+    picture.info["transparency"] = 0
+    row = _row(name, "tomogram", np.nan, picture, across, levels)
+    return row | {"low": np.exp([low]).round(), "high": np.exp([high]).round()}
 
 
 def spectrum_panels(spectra: Gridded, kind: str, name: str, line: Line, own: Line | None, shots: Array) -> Columns:
@@ -94,6 +129,10 @@ def _panel(
     picture = Image.fromarray((np.rint(63 * light.clip(0, 1)) * 255 / 63).astype("u1"))
     if shown is not None:
         picture.putalpha(Image.fromarray(255 * shown.astype("u1")))
+    return _row(line, name, distance, picture, across, down)
+
+
+def _row(line: str, name: str, distance: float, picture: Any, across: Array, down: Array) -> Columns:
     stream = io.BytesIO()
     picture.save(stream, "png")
     row: dict[str, object] = {"line": line, "name": name, "distance": distance}

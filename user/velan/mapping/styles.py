@@ -12,6 +12,9 @@ DEPTH_COLOURS = ("#fde725", "#5ec962", "#21918c", "#3b528b", "#440154")
 INK, GREY, BLUE, RED, CLEAR = "#222222", "#9a9a9a", "#0072b2", "#d55e00", "0,0,0,0"
 # Depths are written so many metres of paper apart, and not at all once one would stand for too many stations.
 LABELS_APART, MOST_SKIPPED = 0.02, 60
+LABEL_GAP = 5  # mm
+# Earth colours that darken with velocity. Blue is kept for water.
+SPEED_COLOURS = ("#fffbe6", "#f7e3a1", "#eab66e", "#cf8457", "#a05f55", "#6b4a58")
 
 Rule = tuple[str, str, dict[str, object]]  # label, filter, symbol
 
@@ -27,7 +30,6 @@ def water_table_style(depths: Array, spacing: float) -> str:
             f"interpretation = 'water' AND {unchanged}",
             _marker("circle", "#8cc8ee", 5.2, CLEAR, 0),
         ),
-        ("edited in review", "status = 'edited'", _marker("diamond", "#e69f00", 5, CLEAR, 0)),
     ]
     edges = depth_classes(depths)
     for index, (low, high) in enumerate(pairwise(edges)):
@@ -46,6 +48,7 @@ def water_table_style(depths: Array, spacing: float) -> str:
             _marker("circle", "#ffffff", 2, GREY),
         ),
         ("rejected", "status = 'rejected'", _marker("cross2", RED, 2.6, RED, 0.4)),
+        ("edited in review", "status = 'edited'", _marker("diamond", "#e69f00", 4.4)),
         ("accepted in review", "status = 'accepted'", _marker("circle", "#ffffff", 1.1, INK, 0.15)),
     ]
     # A question mark keeps a depth from velocity alone from being read as a measured one.
@@ -71,6 +74,12 @@ def plain_styles() -> dict[str, str]:
     receiver, shot = _marker("circle", INK, 0.8, INK, 0), _marker("star", INK, 3.4, "#ffffff")
     water: dict[str, object] = {"line_color": BLUE, "line_width": 0.3}
     arrow: dict[str, object] = {"arrow_width": 0.5, "arrow_start_width": 0.5, "head_length": 2.2, "head_thickness": 1.1}
+    solid: dict[str, dict[str, object]] = {
+        "ground": {"line_color": INK, "line_width": 0.5},
+        "refractor": {"line_color": "#a5692a", "line_width": 0.3},
+        "possible water table": water | {"line_style": "dash"},
+        "water table": water | {"line_width": 0.6},
+    }
     clash = "coalesce(abs(mistie) > 2 * mistie_error, false)"
     return {
         "lines": _style("line", [("line", "", {"line_color": INK, "line_width": 0.3})], "line", priority=8),
@@ -79,11 +88,16 @@ def plain_styles() -> dict[str, str]:
         "boreholes": _style(
             "marker",
             [("borehole", "", _marker("triangle", BLUE, 4.5, "#ffffff", 0.4))],
-            "concat(name, ': ' || depth || ' m', if(dry = 1, concat(': dry', ' to ' || hole_depth || ' m'), ''))",
-            BLUE,
+            "concat(name, ': ' || depth || ' m down', if(dry = 1, concat(': dry', ' to ' || hole_depth || ' m'), ''))",
+            INK,
             priority=10,
         ),
-        "contours": _style("line", [("water level", "", water)], "water_elevation || ' m'", BLUE, priority=7),
+        "contours": _style(
+            "line", [("water level", "", water)], "'level ' || water_elevation || ' m'", BLUE, priority=7
+        ),
+        "surfaces": _style(
+            "line", [(name, f"surface = '{name}'", look) for name, look in solid.items()], is_solid=True
+        ),
         "flow": _style("line", [("direction of flow", "", arrow)]),
         "ties": _style(
             "marker",
@@ -109,8 +123,12 @@ def _style(
     colour: str = INK,
     priority: int = 3,
     shown: dict[str, str] | None = None,
+    is_solid: bool = False,
 ) -> str:
     root = Element("qgis", version="3.22.0", styleCategories="Symbology|Labeling", labelsEnabled=str(int(bool(label))))
+    if is_solid:  # QGIS 3.26 and later then take the vertices' own elevations
+        root.set("styleCategories", "Symbology|Labeling|Elevation")
+        SubElement(root, "elevation", clamping="Absolute", binding="Vertex", zscale="1", respectLayerSymbol="1")
     renderer = SubElement(root, "renderer-v2", type="RuleRenderer", symbollevels="1")
     rule_list, symbols = SubElement(renderer, "rules", key="root"), SubElement(renderer, "symbols")
     for number, (title, condition, look) in enumerate(rules):
@@ -132,6 +150,7 @@ def _style(
             isExpression="1",
             fontSize="8",
             fontWeight="50",
+            fontItalic=str(int(colour == BLUE)),  # levels, and no depths
             textColor=",".join(map(str, (*bytes.fromhex(colour[1:]), 255))),
             textOpacity="1",
         )
@@ -141,9 +160,31 @@ def _style(
         # Contours carry their labels on the line; a survey line, whose points cover it, beside it.
         is_contour = kind == "line" and colour == BLUE
         place = {"placement": "0" if kind == "marker" else "2", "placementFlags": "9" if is_contour else "10"}
+        if shown:
+            place |= {"placement": "1", "offsetUnits": "MM"}
+            _set_beside_line(settings)
         SubElement(settings, "placement", place, dist="0" if is_contour else "3.5", priority=str(priority))
         SubElement(settings, "rendering", drawLabels="1", obstacle=str(int(not shown)))
     return tostring(root, "unicode")
+
+
+def _set_beside_line(settings: Element) -> None:
+    """Each label stands square to the line from its own station, with a leader to it."""
+    turn = "radians((line_bearing + 10) % 180 - 10)"  # so that it is to the left of the line, or over it
+    offset = f"array(-{LABEL_GAP} * cos({turn}), -{LABEL_GAP} * sin({turn}))"
+    # QGIS's quadrants: above left 0, above 1, above right 2, left 3.
+    quadrant = f"CASE WHEN degrees({turn}) < 15 THEN 3 WHEN degrees({turn}) < 80 THEN 0 "
+    quadrant += f"WHEN degrees({turn}) < 100 THEN 1 ELSE 2 END"
+    options = SubElement(SubElement(settings, "dd_properties"), "Option", type="Map")
+    SubElement(options, "Option", type="QString", name="type", value="collection")
+    properties = SubElement(options, "Option", type="Map", name="properties")
+    for name, formula in (("OffsetXY", offset), ("OffsetQuad", quadrant)):
+        each = SubElement(properties, "Option", type="Map", name=name)
+        for key, kind, value in (("active", "bool", "true"), ("expression", "QString", formula), ("type", "int", "3")):
+            SubElement(each, "Option", type=kind, name=key, value=value)
+    leader = SubElement(SubElement(settings, "callout", type="simple"), "Option", type="Map")
+    for key, value in (("enabled", "1"), ("offsetFromAnchor", "1.5"), ("offsetFromAnchorUnit", "MM")):
+        SubElement(leader, "Option", type="QString", name=key, value=value)
 
 
 def _symbol(parent: Element, kind: str, name: str, painter: str, look: dict[str, object], level: int) -> Element:

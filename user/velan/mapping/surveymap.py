@@ -21,8 +21,9 @@ from velan.hydro.overview import is_water_like
 from velan.hydro.review import apply_review
 from velan.hydro.settings import MapSettings
 from velan.mapping.contours import contours_and_flow
-from velan.mapping.lines import borehole_points, map_lines, metres_per_unit, of_lines, points_of
+from velan.mapping.lines import bearings_of, borehole_points, map_lines, metres_per_unit, of_lines, points_of
 from velan.mapping.styles import plain_styles, water_table_style
+from velan.mapping.surfaces import surfaces
 from velan.mapping.ties import borehole_residuals, find_ties, profiles_of, widened
 from velan.report.findings import entries_of, findings_table
 from velan.report.summary import summarise
@@ -34,13 +35,13 @@ if TYPE_CHECKING:
 
 STEP = "survey"  # of the findings that are made here
 # A later version only adds layers and columns, so that whatever read an earlier one finds them all.
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 # Each layer always has these columns, so that a reader need not ask what was given.
 WORDS = {"line", "other_line", "kind", "name", "date", "coverage", "method", "seismic_method", "interpretation"}
 WORDS |= {"evidence", "status", "summary", "note", "class", "verdict"}
 WORDS |= {"rule", "evidence_for", "evidence_against", "withheld", "step", "code", "level", "text"}
-WORDS |= {"reason", "limit", "model"}
+WORDS |= {"reason", "limit", "model", "surface"}
 COLUMNS = {
     "lines": "line length summary",
     "stations": "line kind distance elevation",
@@ -51,12 +52,14 @@ COLUMNS = {
     "water_table": (
         "line distance easting northing elevation depth depth_error water_elevation velocity_above velocity_below "
         "porosity method interpretation evidence status seismic_depth seismic_depth_error seismic_method "
-        "rule evidence_for evidence_against boundary_probability hidden_depth hidden_thickness withheld"
+        "rule evidence_for evidence_against boundary_probability hidden_depth hidden_thickness withheld "
+        "line_bearing"
     ),
     "boreholes": (
         "name easting northing depth elevation date line distance gap seismic_depth residual residual_error "
         "hole_depth dry water_elevation"
     ),
+    "surfaces": "line surface layer",
     "contours": "water_elevation level_error",
     "flow": "bearing bearing_error gradient",
     "ties": "line other_line distance other_distance depth other_depth mistie mistie_error",
@@ -76,7 +79,7 @@ COLUMNS = {
     "review": "line distance status depth note time",
     "findings": "line step code level text distance",
     "images": "line name png",
-    "panels": "line name distance left_edge right_edge top_edge bottom_edge png",
+    "panels": "line name distance left_edge right_edge top_edge bottom_edge low high png",
 }
 GROUND_ROLL = ("groundroll", "dispersion", "dispersion_models", "shear_section")
 
@@ -109,7 +112,7 @@ def surveymap(
     review : decisions, which replace any that the table has at the same stations
     crs : of the coordinates; without it the file says undefined
     images : PNG files by line and name
-    panels : rows for the GeoPackage's table of that name: sections and spectra
+    panels : rows for the GeoPackage's table of that name: sections, tomograms and spectra
     avo, curves : the two tables of `avoclass`
     groundroll : tables by their names in the GeoPackage: `dispersion` from `disppick`, and the layers, curves and
         section of `shearfit` as `groundroll`, `dispersion_models` and `shear_section`
@@ -194,9 +197,11 @@ def _water_style(watertable: WaterTable, lines: dict[str, Line]) -> str:
 def _drawn_layers(
     watertable: WaterTable, refractors: Columns, picks: Picks, lines: dict[str, Line]
 ) -> dict[str, Layer]:
+    watertable = watertable | {"line_bearing": bearings_of(watertable, lines)}
+    solid, paths = surfaces(watertable, refractors, lines)
     tables = {"water_table": watertable, "refractors": refractors, "stations": _stations(watertable, picks, lines)}
     points = {name: Layer(table, _shapes(points_of(table, lines)), "Point") for name, table in tables.items()}
-    return {"lines": _line_layer(watertable, lines), **points}
+    return {"lines": _line_layer(watertable, lines), **points, "surfaces": Layer(solid, _paths(paths), "LineString Z")}
 
 
 def _line_layer(watertable: WaterTable, lines: dict[str, Line]) -> Layer:

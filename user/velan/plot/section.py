@@ -9,12 +9,12 @@ from velan.data.arrays import Array, usual_step
 from velan.data.columns import Columns, numbers, row_count, select_rows
 from velan.data.outputs import Refractors, Velocities, WaterTable
 from velan.hydro.overview import is_water_like
+from velan.mapping.styles import SPEED_COLOURS
 from velan.plot.canvas import Canvas
 from velan.plot.style import GREY, INK, PICK, ROCK, WATER
 
 FILLS = ("#f6ecd6", "#e6d8b8", "#d0c3a6", "#b5aa94")
-# Earth colours that darken with velocity. Blue is kept for water.
-SPEEDS = LinearSegmentedColormap.from_list("speeds", ("#fffbe6", "#f7e3a1", "#eab66e", "#cf8457", "#a05f55", "#6b4a58"))
+SPEEDS = LinearSegmentedColormap.from_list("speeds", SPEED_COLOURS)
 ROUND_SPEEDS = (100, 150, 200, 300, 500, 700, 1000, 1500, 2000, 3000, 4000, 6000)
 HALO = [withStroke(linewidth=2.5, foreground="white")]
 

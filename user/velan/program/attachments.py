@@ -8,7 +8,7 @@ from velan.data.columns import Columns, numbers, row_count
 from velan.data.errors import VelanError
 from velan.data.findings import silenced
 from velan.data.inputs import Dispersion, Picks, Stations
-from velan.data.outputs import WaterTable
+from velan.data.outputs import Velocities, WaterTable
 from velan.program.dispersion import read_images
 from velan.program.job import Job
 from velan.survey.crs import counted_along
@@ -32,6 +32,13 @@ def read_dispersion_panels(job: Job, path: Path, picks: Dispersion | None, water
 
     with silenced():
         return dispersion_panels(read_images(job, path), picks, _only_line(water)[0])
+
+
+def read_tomogram(job: Job, path: Path, water: WaterTable) -> Columns:
+    from velan.mapping.panels import tomogram_panel
+
+    with silenced():
+        return tomogram_panel(job.read_table(Velocities, path), *_only_line(water))
 
 
 def read_panels(

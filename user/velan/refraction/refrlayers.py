@@ -20,10 +20,9 @@ from velan.refraction.arrivals import MOST_LAYERS, Arrivals, binned, check_layer
 from velan.refraction.layered import THINNEST
 from velan.refraction.layout import spacing_of
 from velan.refraction.settings import LayerSettings
-from velan.refraction.solving import Relief, Solution, solve, solve_quickly
+from velan.refraction.solving import Relief, Solution, solve
 from velan.refraction.tables import Interpretation, ground_of, modelled_picks, places_of
 from velan.survey.positions import on_one_plan
-from velan.survey.stations import Line
 
 ENOUGH_PICKS, ENOUGH_SHOTS = 400, 8
 COLUMNS = (
@@ -91,30 +90,9 @@ def refrlayers(
         refractors = _classic(picks, stations, v1)
     else:
         require_columns(refractors, "refractor", "distance", "layer", "depth", "velocity_above", "velocity")
-    solution = solve(arrivals, line, _start(arrivals, refractors), _layer_counts(arrivals, layers), v1, constants)
-    return _interpreted(solution, picks, status, line, stations, refractors, v1)
-
-
-def first_estimate(picks: Picks, last: Refractors, stations: TableLike, v1: float | None) -> Interpretation:
-    """The layers of an earlier fit, moved to suit changed picks. No rival number of layers is weighed."""
-    picks, ground = on_one_plan(picks, Stations.of(stations))
-    line = ground_of(picks, ground)
-    arrivals, status = screen(picks, line)
-    count = max(len(_layers_of(last)), int(arrivals.branches.max())) + 1
-    solution = solve_quickly(arrivals, line, _start(arrivals, last), count, v1, LayerSettings())
-    return _interpreted(solution, picks, status, line, ground, None, v1)
-
-
-def _interpreted(
-    solution: Solution,
-    picks: Picks,
-    status: Array,
-    line: Line,
-    stations: Stations | None,
-    refractors: Refractors | None,
-    v1: float | None,
-) -> Interpretation:
-    arrivals, constants = solution.fit.layout.arrivals, solution.fit.settings
+    solution = solve(
+        arrivals, line, starting_layers(arrivals, refractors), _layer_counts(arrivals, layers), v1, constants
+    )
     inversion, curve = solution.fit.inversion, solution.fit.mean_curve()
     residuals = solution.fit.residuals(curve, solution.lag)
     status[arrivals.rows[inversion.is_outlier]] = f"over {constants.outlier:g} deviations from the fit"
@@ -154,7 +132,7 @@ def _classic(picks: Picks, stations: Stations | None, v1: float | None) -> Refra
     return None
 
 
-def _start(arrivals: Arrivals, refractors: Refractors | None) -> tuple[Profiles, Relief]:
+def starting_layers(arrivals: Arrivals, refractors: Refractors | None) -> tuple[Profiles, Relief]:
     """Uniform layers from the refractor table, or without one a steady gradient."""
     layers = _layers_of(refractors)
     if not layers:

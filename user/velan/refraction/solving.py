@@ -68,25 +68,5 @@ def solve(
     return Solution(traced(profile, fit.relief_for(profile)), ensemble, likely, layers, unlikely, lag)
 
 
-def solve_quickly(
-    arrivals: Arrivals,
-    line: Line,
-    start: tuple[Profiles, Relief],
-    count: int,
-    v1: float | None,
-    settings: LayerSettings,
-) -> Solution:
-    """One turn, with few samples and a fixed number of layers. It gives depths, but not their errors."""
-    fit = LayeredFit(arrivals, line, start[0], settings, bool(v1))
-    fit.solve(STEPS, start[1])
-    curve = fit.mean_curve()
-    ensemble = Ensemble(weigh_rivals(curve, settings, range(count, count + 1), v1, is_final=False), curve.offsets)
-    likely = [each for each in ensemble.boundaries() if each.probability >= settings.least_probability]
-    profile, lag, layers = ensemble.typical(likely)
-    relief, fit = fit.relief_for(profile), LayeredFit(arrivals, line, profile, settings, bool(v1))
-    fit.solve(STEPS, relief)
-    return Solution(fit, ensemble, likely, layers, [], lag)
-
-
 def _is_alike(curve: Curve, other: Curve) -> bool:
     return bool(np.all(np.abs(curve.times - other.times) < other.errors))

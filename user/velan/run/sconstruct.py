@@ -117,6 +117,7 @@ def _body(request: Request, parameters: "FlowParameters | None") -> str:
     only_picks = has_picks and not has_records
     groups = [{"spectra": "spectra.rsf", "scan": "scan.rsf", "dispersion": curve}] * has_records
     groups += [{"groundroll": "groundroll.csv", "models": "vs-curves.csv", "vs": "vs.csv"}] * has_records
+    groups += [{"velocities": "velocities.csv"}] * has_refraction
     if has_reflection:
         groups.append({"section": "depth-section.rsf", "semblance": "semblance.rsf", "stations": "edited.csv"})
         groups.append({"avo": "avo.csv", "curves": "avo-curves.csv"})

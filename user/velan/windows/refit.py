@@ -1,18 +1,19 @@
 """Fitting the layers again while the window stays live: a first estimate at once, and then the build's own fit."""
 
+import os
 import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from queue import SimpleQueue
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from velan.data.errors import VelanError
 from velan.data.findings import silenced
-from velan.data.inputs import Geometry, Picks
+from velan.data.inputs import Geometry, Picks, Stations
 from velan.data.outputs import Refractors
 from velan.formats.tables import read_table, write_table
 from velan.refraction.tables import Interpretation
@@ -31,14 +32,33 @@ class Refitter:
         self._geometry, self._options = geometry, options
         self._process: subprocess.Popen[bytes] | None = None
         self._guard, self._threads = threading.Lock(), list[threading.Thread]()
+        self._base: tuple[Picks, Refractors, list[Any]] | None = None
+        self._estimating = threading.Lock()
         self.answers: SimpleQueue[Answer] = SimpleQueue()
 
-    def start(self, picks: Picks, last: Refractors | None, is_rehearsal: bool = False) -> None:
-        """A rehearsal only loads the code, so that the first real fit need not wait for that."""
+    def start(self, picks: Picks) -> None:
         self.stop()
-        answers = SimpleQueue[Answer]() if is_rehearsal else self.answers
-        self._threads.append(threading.Thread(target=self._fit, args=(picks, last, answers), daemon=True))
+        self._in_thread(self._fit, picks, self.answers)
+
+    def build_on(self, picks: Picks, refractors: Refractors) -> None:
+        """First estimates start from this fit. What they need is made ready now, while the user is still looking."""
+        self._base = picks, refractors, []
+        self._in_thread(self._estimate, None)
+
+    def _in_thread(self, work: Callable[..., object], *given: object) -> None:
+        self._threads.append(threading.Thread(target=work, args=given, daemon=True))
         self._threads[-1].start()
+
+    def _estimate(self, picks: Picks | None) -> Interpretation | None:
+        """None where the last layers do not suit the picks. The full fit will have others."""
+        from velan.refraction.estimate import moved, uniform_fit
+
+        with self._estimating, silenced(), suppress(VelanError, ValueError):
+            if self._base:
+                (fitted, last, kept), stations = self._base, Stations.of(self._geometry)
+                kept[:] = kept or [uniform_fit(fitted, last, stations)]
+                return moved(last, kept[0], uniform_fit(picks, last, stations)) if picks else None
+        return None
 
     def stop(self) -> None:
         with self._guard:
@@ -51,17 +71,12 @@ class Refitter:
         for thread in self._threads:
             thread.join()
 
-    def _fit(self, picks: Picks, last: Refractors | None, answers: "SimpleQueue[Answer]") -> None:
-        from velan.refraction.refrlayers import first_estimate
-
+    def _fit(self, picks: Picks, answers: "SimpleQueue[Answer]") -> None:
         try:
-            with silenced():
-                # Where the last layers no longer suit the picks, the full fit will have others.
-                with suppress(VelanError):
-                    if last is not None:
-                        answers.put(Answer(first_estimate(picks, last, self._geometry, self._options.get("v1")), False))
-                with tempfile.TemporaryDirectory() as folder:
-                    self._fit_in_full(picks, Path(folder), answers)
+            if estimate := self._estimate(picks):
+                answers.put(Answer(estimate, False))
+            with silenced(), tempfile.TemporaryDirectory() as folder:
+                self._fit_in_full(picks, Path(folder), answers)
         except Exception as error:  # nobody else would hear of it
             answers.put(Answer(None, True, str(error)))
 
@@ -76,10 +91,17 @@ class Refitter:
                 return
             command = [sys.executable, "-m", "velan", "refrlayers", *words]
             process = self._process = subprocess.Popen(
-                command, cwd=folder, stdin=given, stdout=made, stderr=subprocess.PIPE
+                command,
+                cwd=folder,
+                env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
+                stdin=given,
+                stdout=made,
+                stderr=subprocess.PIPE,
             )
         said = process.communicate()[1].decode(errors="replace").strip()
         if process.returncode:
             raise VelanError(said.rpartition("sfrefrlayers: ")[2] or "the fit was stopped")
         fit = Interpretation(read_table(folder / "layers.csv", Refractors), read_table(folder / "modelled.csv", Picks))
+        self._base = picks, fit.refractors, []
         answers.put(Answer(fit, True))
+        self._estimate(None)

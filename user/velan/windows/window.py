@@ -48,7 +48,7 @@ class PickWindow:
         if built is None:
             self.refit()
         else:
-            root.after(300, self._rehearse)
+            self.refitter.build_on(line.picks(), built)
         self._poll()
 
     def _lay_out(self) -> None:
@@ -105,11 +105,7 @@ class PickWindow:
 
     def refit(self) -> None:
         self.stage, self._fitted = "fitting", self.line.journal.edits
-        self.refitter.start(self.line.picks(), self.refractors)
-
-    def _rehearse(self) -> None:
-        if self.stage == "as built":
-            self.refitter.start(self.line.picks(), self.refractors, is_rehearsal=True)
+        self.refitter.start(self.line.picks())
 
     def _on_key(self, action: Action, _: tk.Event) -> str:
         self.run(action)

@@ -18,7 +18,7 @@ def _reflector(depth: float, above: float) -> str:
 
 
 def _avo(angles: tuple[float, float]) -> str:
-    return f"its AVO from {angles[0]:.0f} to {angles[1]:.0f}°"
+    return f"its echo at {angles[0]:.0f} to {angles[1]:.0f}° (AVO)"
 
 
 SAYINGS: dict[str, Callable[..., str]] = {
@@ -77,10 +77,12 @@ SAYINGS: dict[str, Callable[..., str]] = {
     "avo-faint": lambda: "the reflection is too faint for AVO",
     "avo-misfit": lambda angles: f"{_avo(angles)} fits neither water nor rock",
     "avo-undecided": lambda angles, water, rock: f"{_avo(angles)} cannot decide (water {water:.0%}, rock {rock:.0%})",
-    "avo-water": lambda angles, probability: f"{_avo(angles)} is that of water ({probability:.0%}): vs does not rise",
+    "avo-water": lambda angles, probability: (
+        f"the ground under it is no stiffer, so {_avo(angles)} is that of water ({probability:.0%})"
+    ),
     "avo-rock": lambda angles, probability, vs: (
-        f"{_avo(angles)} is that of rock ({probability:.0%}): vs rises too"
-        + (f", to {vs[0]:.0f} ± {vs[1]:.0f} m/s" if vs else "")
+        f"the ground under it is stiffer, so {_avo(angles)} is that of rock ({probability:.0%})"
+        + (f", with an S velocity of {vs[0]:.0f} ± {vs[1]:.0f} m/s" if vs else "")
     ),
     "avo-stated": lambda verdict, words: words or f"its AVO says {verdict}",
     "avo-nearby": lambda verdict: f"a supergather beside it says {verdict}",

@@ -28,11 +28,10 @@ def _where(count: int, windows: int) -> str:
 # The evidence under one refractor, by the reason for its verdict. Each takes the whole row.
 REASONS: dict[str, Callable[..., str]] = {
     "water": lambda vp_vs, vp_vs_error, confidence, **_: (
-        f"ground roll gives vp/vs of {vp_vs:.1f} ± {vp_vs_error:.1f} under it, "
-        f"which is that of water ({confidence:.0%})"
+        f"ground roll shows saturated ground under it ({confidence:.0%}), with vp/vs of {vp_vs:.1f} ± {vp_vs_error:.1f}"
     ),
     "rock": lambda vp_vs, vp_vs_error, confidence, **_: (
-        f"ground roll gives vp/vs of {vp_vs:.1f} ± {vp_vs_error:.1f} under it, which is that of rock ({confidence:.0%})"
+        f"ground roll shows dry rock under it ({confidence:.0%}), with vp/vs of {vp_vs:.1f} ± {vp_vs_error:.1f}"
     ),
     "stiffer": lambda vp_vs, vp_vs_error, rock_probability, **_: (
         f"ground roll shows much stiffer ground under it, with vp/vs of {vp_vs:.1f} ± {vp_vs_error:.1f}: "
