@@ -2,13 +2,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo book test oldest lint accuracy benchmark network reference clean
+.PHONY: demo book plugin test oldest lint accuracy benchmark network reference clean
 
 demo: .venv/installed
 	$(BIN)/velan demo
 
 book: .venv/installed
 	$(BIN)/scons -Q -j$$(getconf _NPROCESSORS_ONLN)
+
+plugin: .venv/installed
+	$(BIN)/scons -Q plugin
 
 test: .venv/test-tools
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadgroup

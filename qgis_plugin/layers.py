@@ -48,6 +48,11 @@ LEVEL_FORMULA = (
 )
 # The end of a source that names no file. Windows cannot replace a file that a layer has open.
 RELEASED, SUBSET = ".released", "velan/subset"
+LOCAL = (
+    'PROJCS["Local metres, at no real place",GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],'
+    'PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433]],PROJECTION["Equirectangular"],'
+    'PARAMETER["central_meridian",-30],UNIT["metre",1]]'
+)
 KEY = "concat(line, '|', to_int(floor(distance * 1000 + 0.5)))"
 
 
@@ -118,13 +123,25 @@ def show_survey(survey: Survey) -> None:
             above = sum(other in present for other in list(TITLES)[:place])
             group.insertLayer(min(above, len(group.children())), layer).setExpanded(role in ("water_table", "ties"))
             present[role] = layer
+    if not offered:
+        group.setExpanded(True)
     for layer in present.values():
         layer.setCustomProperty(OFFERED, " ".join(sorted({*offered, *present})))
 
 
 def crs_to_draw_in(survey: Survey) -> QgsCoordinateReferenceSystem:
-    """With none at all, QGIS would take the map's scale from degrees, and hide the labels."""
-    return survey.crs if survey.crs.isValid() else _load(survey, "lines").crs()
+    """With none at all, QGIS would take the map's scale from degrees, and hide the labels.
+
+    With the file's own undefined system it would complain of every transform. The layers have no CRS, so they are
+    drawn as they are in any system of the same unit.
+    """
+    if survey.crs.isValid():
+        return survey.crs
+    return (
+        QgsCoordinateReferenceSystem("EPSG:4326")
+        if survey.is_in_degrees
+        else QgsCoordinateReferenceSystem.fromWkt(LOCAL)
+    )
 
 
 def show_review(review: Review) -> None:

@@ -100,6 +100,8 @@ class Plugin:
             QgsProject.instance().setCrs(layers.crs_to_draw_in(self.state.review.survey))
         self._inspect()
         self.link.zoom_to(whole=True)
+        if is_first:  # QGIS zooms to all of a project's first layers, and so to the farthest borehole
+            QTimer.singleShot(0, lambda: self.link.zoom_to(whole=True))
         return True
 
     def print_layout(self) -> None:
@@ -133,11 +135,6 @@ class Plugin:
         link.survey = self.state.review.survey.path if self.state.review else None
         for name, action in self.actions.items():
             action.setEnabled(name in ("open", "draw", "process") or bool(self.state.review))
-        # An algorithm learns its defaults when it is made, and the toolbox keeps one of each.
-        for algorithm in self.provider.algorithms() if self.provider else ():
-            for name, default in (("SURVEY", link.survey), ("FOLDER", link.survey and link.survey.parent)):
-                if algorithm.parameterDefinition(name):
-                    algorithm.parameterDefinition(name).setDefaultValue(str(default) if default else None)
 
     def _with_velan(self, work: Callable[[], object]) -> Callable[[], None]:
         def explained() -> None:

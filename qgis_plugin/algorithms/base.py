@@ -85,7 +85,9 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def add_survey(self) -> None:
         default = str(link.survey) if link.survey else None
-        self.addParameter(QgsProcessingParameterFile("SURVEY", "Survey", extension="gpkg", defaultValue=default))
+        self.addParameter(
+            QgsProcessingParameterFile("SURVEY", "Survey", extension="gpkg", defaultValue=default, optional=True)
+        )
 
     def add_length(self, name: str, title: str, default: float) -> None:
         kind = QgsProcessingParameterNumber.Type.Double
@@ -116,7 +118,10 @@ class Run:
 
     def review(self) -> Review:
         """The survey with the decisions beside it."""
-        review = Review(Survey(Path(self.value("File", "SURVEY"))))
+        path = self.value("File", "SURVEY") or link.survey
+        if not path:
+            raise Problem("no survey is open; choose a survey.gpkg")
+        review = Review(Survey(Path(path)))
         if review.fault:
             raise Problem(review.fault)
         for warning in review.warnings():

@@ -133,11 +133,13 @@ class Rebuild(Build):
 
     def initAlgorithm(self, _: Any = None) -> None:
         folder = str(link.survey.parent) if link.survey else None
-        self.addParameter(QgsProcessingParameterFile("FOLDER", "Folder of the survey", FOLDER, defaultValue=folder))
+        self.addParameter(
+            QgsProcessingParameterFile("FOLDER", "Folder of the survey", FOLDER, defaultValue=folder, optional=True)
+        )
         self.add_results()
 
     def work(self, run: Run) -> dict[str, Any]:
-        folder = Path(run.value("File", "FOLDER")).absolute()
+        folder = Path(run.value("File", "FOLDER") or (link.survey.parent if link.survey else "")).absolute()
         kinds = [kind for kind, file in (("run", "SConstruct"), ("site", "site.json")) if (folder / file).is_file()]
         if not kinds:
             raise Problem(f"{folder} was not made by Process a line, velan run or velan site; choose one that was")

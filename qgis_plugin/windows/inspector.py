@@ -30,7 +30,7 @@ from .review_panel import ReviewPanel
 PICTURES = (
     ("Times", "picks", evidence.travel_times),
     ("Spectrum", "panels", evidence.spectrum),
-    ("Ground roll", "panels dispersion dispersion_models", groundroll.dispersion),
+    ("Roll", "panels dispersion dispersion_models", groundroll.dispersion),
     ("Stiffness", "shear_section", groundroll.sections),
     ("Echo", "avo_curves", avo.curve),
     ("Class", "avo", avo.crossplot),
@@ -72,7 +72,7 @@ class Inspector(QDockWidget):
         row.addWidget(self.doubts, 1)
         row.addWidget(self.report)
         self.pictures = QTabWidget()
-        self.pictures.setStyleSheet("QTabBar::tab { padding: 4px 6px; min-width: 0 }")  # so that all six fit
+        self.pictures.setStyleSheet("QTabBar::tab { padding: 4px 3px; min-width: 0 }")  # so that all six fit
         for title, tables, draw in PICTURES:
             self.pictures.addTab(Picture(state, tables.split(), draw), title)
         self.review = ReviewPanel(state)
@@ -103,7 +103,7 @@ class Inspector(QDockWidget):
         warnings: list[str] = []
         with suppress(Problem):  # the file is being rebuilt, which has been said
             warnings = review.survey.warnings(line.name) if review and line else []
-        count = f"⚠ {len(warnings)} warning{'s' * (len(warnings) > 1)}, listed below"
+        count = f"⚠ {len(warnings)} warning{'s' * (len(warnings) > 1)} below"
         self.doubts.setText(count if warnings else "No warnings" * bool(review))
         self.doubts.setStyleSheet("color: #b34700; font-weight: bold" * bool(warnings))
         self.warnings.setText("\n\n".join(f"{each[0].upper()}{each[1:]}." for each in warnings))

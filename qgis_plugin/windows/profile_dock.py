@@ -38,14 +38,16 @@ class ProfileDock(QDockWidget):
         self.lines = QComboBox()
         self.lines.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.lines.setMinimumContentsLength(11)
-        self.exaggeration = QDoubleSpinBox(decimals=1, maximum=100.0, suffix="×", specialValueText="fit")
+        self.exaggeration = QDoubleSpinBox(
+            decimals=1, maximum=100.0, suffix="×", specialValueText="fit", toolTip="Vertical exaggeration"
+        )
         self.section = QCheckBox("Stack", checked=True)
         self.tomogram, self.wells = QCheckBox("Tomogram", checked=True), WellsChoice(state)
         self.tools = QToolBar(iconSize=QSize(18, 18))
         for widget in (
             QLabel(" Line "),
             self.lines,
-            QLabel("  Exaggeration "),
+            QLabel("  Stretch "),
             self.exaggeration,
             QLabel("  "),
             self.tomogram,

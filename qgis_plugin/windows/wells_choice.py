@@ -27,10 +27,11 @@ class WellsChoice(QWidget):
         self.layer.setAllowEmptyLayer(True, "none")
         self.layer.setLayer(None)
         self.field = QgsFieldComboBox(toolTip="Its field with the depth to water", enabled=False)
+        for box in (self.layer, self.field):
+            box.setFixedWidth(90)
         row = QHBoxLayout(self)
-        row.setContentsMargins(6, 0, 6, 0)
-        for widget in (QLabel("Your wells"), self.layer, self.field):
-            widget.setMaximumWidth(130)
+        row.setContentsMargins(4, 0, 0, 0)
+        for widget in (QLabel("Wells"), self.layer, self.field):
             row.addWidget(widget)
         self.layer.activated.connect(lambda: self.choose(self.layer.currentLayer()))
         self.field.activated.connect(lambda: self.choose(self.layer.currentLayer(), self.field.currentField()))

@@ -52,7 +52,8 @@ if __name__ == "__main__":
         for key in KEYS:
             times = 1e3 * np.array([press(window, key) for _ in range(12)])
             print(f"{key:13} median {np.median(times):3.0f} ms, longest {times.max():3.0f} ms")
-        window.root.destroy()
+        window.root.withdraw()
+        window.refitter.close()
     with tempfile.TemporaryDirectory() as folder:
         window = opened(
             velan.shotread(LINE_A, stations=velan.read_table(LINE_A / "topography.txt", "stations")), folder

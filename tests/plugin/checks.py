@@ -84,7 +84,7 @@ def check_layers_are_grouped_and_styled(user):
     assert [node.name() for node in group.children()] == names
     assert user.drawn("east", 80) == (["rock"], "")
     assert user.drawn("south", 0)[1].endswith(" m?")
-    assert user.said().startswith("site has 2 warnings. The first: ")
+    assert user.said().startswith("site has a warning: lines differ")
     user.click(user.on_map(EAST + 160, NORTH + 20))
     assert user.inspector.place.text() == "east at 20 m"
     user.picture("site")
@@ -286,7 +286,7 @@ def check_bad_files_are_explained(user):
         assert not QgsProject.instance().count()
         assert refusal("samplewatertable", SURVEY=f"{name}.gpkg")
     assert user.open("nowhere/site.gpkg")
-    assert not user.others_said()
+    assert not user.others_said(), user.others_said()
     assert "has no CRS" in user.said()
     assert user.canvas.scale() < 50000  # taken as degrees, it would be near 1e9
     user.click(user.on_map(EAST + 100, NORTH + 160))
@@ -573,7 +573,7 @@ def check_enums_are_scoped_as_qt_6_needs(user):
     for module in (each for name, each in sys.modules.items() if name.startswith("velan_review")):
         for node in ast.walk(ast.parse(Path(module.__file__).read_text())):
             if isinstance(node, ast.Attribute) and isinstance(node.value, ast.Name) and node.value.id[0] == "Q":
-                value = getattr(getattr(module, node.value.id), node.attr)
+                value = getattr(getattr(module, node.value.id, None), node.attr, None)  # later versions have more
                 unscoped += [ast.unparse(node)] * (isinstance(value, int) and type(value) is not int)
             assert getattr(node, "attr", "") != "exec_"
     assert not unscoped, unscoped

@@ -81,7 +81,7 @@ def run_dialog(user, dialog, **parameters):
     """The clock must go on ticking while it runs."""
     ticks, clock = [time.monotonic()], QTimer()
     clock.timeout.connect(lambda: ticks.append(time.monotonic()))
-    dialog.setParameters({**dialog.createProcessingParameters(), **parameters})
+    dialog.setParameters(parameters)
     user.wait()
     dialog.grab().save(str(Path.cwd().parent / f"{dialog.algorithm().name()}.png"))
     clock.start(50)

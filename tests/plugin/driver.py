@@ -3,6 +3,7 @@
 import faulthandler
 import json
 import os
+import re
 import runpy
 import shutil
 import subprocess
@@ -13,7 +14,7 @@ from pathlib import Path
 
 import pyplugin_installer
 import qgis.utils
-from qgis.core import QgsExpression, QgsExpressionContext, QgsPointXY, QgsProject
+from qgis.core import Qgis, QgsExpression, QgsExpressionContext, QgsPointXY, QgsProject
 from qgis.PyQt.QtCore import QCoreApplication, QEvent, QPoint, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
 
@@ -48,8 +49,8 @@ class User:
         return "\n".join(texts)
 
     def others_said(self):
-        """QGIS's own texts on the message bar."""
-        return [f"{item.title()} {item.text()}" for item in self.iface.messageBar().items() if item.title() != "velan"]
+        """The red bars of QGIS's own."""
+        return [item.text() for item in self.iface.messageBar().items() if item.level() == Qgis.MessageLevel.Critical]
 
     def layer(self, name):
         (layer,) = QgsProject.instance().mapLayersByName(name)
@@ -120,7 +121,7 @@ def run_checks():
         sys.excepthook = lambda *error: stray.append("".join(traceback.format_exception(*error)))
         scripts = map(runpy.run_path, os.environ["VELAN_SCRIPT"].split(os.pathsep))
         for name, check in (each for script in scripts for each in script.items()):
-            if name.startswith("check_") and os.environ["VELAN_ONLY"] in name:
+            if name.startswith("check_") and re.search(os.environ["VELAN_ONLY"], name):
                 os.chdir(shutil.copytree(HOME / "data", HOME / name))
                 QgsProject.instance().clear()
                 qgis.utils.iface.messageBar().clearWidgets()

@@ -85,6 +85,8 @@ def results(tmp_path_factory, qgis_python, data):
     "name", [name for file in CHECKS for name in re.findall(r"^def (check_\w+)", file.read_text(), re.M)]
 )
 def test_in_qgis(results, name):
+    if not re.search(os.environ.get("VELAN_ONLY", ""), name):
+        pytest.skip("VELAN_ONLY leaves it out")
     if results.get(name, "").rstrip().endswith("SkipTest: not asked for"):
         pytest.skip("it fetches velan's libraries; set VELAN_INSTALL=1")
     assert results.get(name, "QGIS stopped before this check") == "", results.get(name)

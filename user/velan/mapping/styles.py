@@ -56,7 +56,9 @@ def water_table_style(depths: Array, spacing: float) -> str:
     label = f"if({believed}, format_number(depth, 1) || ' m' || {suffix}, '')"
     farthest = f"{MOST_SKIPPED * max(spacing, 0.01) / LABELS_APART:.0f}"
     stride = f"max(1, round(coalesce(@map_scale, 0) * {LABELS_APART / max(spacing, 0.01):.3g}))"
-    return _style("marker", rules, label, shown={"filter": f"$id % {stride} = 0", "scalemaxdenom": farthest})
+    return _style(
+        "marker", rules, label, priority=7, shown={"filter": f"$id % {stride} = 0", "scalemaxdenom": farthest}
+    )
 
 
 def depth_classes(depths: Array) -> Array:
@@ -93,7 +95,7 @@ def plain_styles() -> dict[str, str]:
             priority=10,
         ),
         "contours": _style(
-            "line", [("water level", "", water)], "'level ' || water_elevation || ' m'", BLUE, priority=7
+            "line", [("water level", "", water)], "'level ' || water_elevation || ' m'", BLUE, priority=6
         ),
         "surfaces": _style(
             "line", [(name, f"surface = '{name}'", look) for name, look in solid.items()], is_solid=True
@@ -157,13 +159,13 @@ def _style(
         SubElement(
             text, "text-buffer", bufferDraw="1", bufferSize="0.8", bufferColor="255,255,255,255", bufferOpacity="1"
         )
-        # Contours carry their labels on the line; a survey line, whose points cover it, beside it.
+        # A contour's label lies close beside it; that of a survey line, clear of its points.
         is_contour = kind == "line" and colour == BLUE
-        place = {"placement": "0" if kind == "marker" else "2", "placementFlags": "9" if is_contour else "10"}
+        place = {"placement": "0" if kind == "marker" else "2", "placementFlags": "10"}
         if shown:
             place |= {"placement": "1", "offsetUnits": "MM"}
             _set_beside_line(settings)
-        SubElement(settings, "placement", place, dist="0" if is_contour else "3.5", priority=str(priority))
+        SubElement(settings, "placement", place, dist="0.2" if is_contour else "3.5", priority=str(priority))
         SubElement(settings, "rendering", drawLabels="1", obstacle=str(int(not shown)))
     return tostring(root, "unicode")
 
@@ -182,6 +184,7 @@ def _set_beside_line(settings: Element) -> None:
         each = SubElement(properties, "Option", type="Map", name=name)
         for key, kind, value in (("active", "bool", "true"), ("expression", "QString", formula), ("type", "int", "3")):
             SubElement(each, "Option", type=kind, name=key, value=value)
+    settings.set("calloutType", "simple")
     leader = SubElement(SubElement(settings, "callout", type="simple"), "Option", type="Map")
     for key, value in (("enabled", "1"), ("offsetFromAnchor", "1.5"), ("offsetFromAnchorUnit", "MM")):
         SubElement(leader, "Option", type="QString", name=key, value=value)

@@ -17,41 +17,43 @@ class RecordChart(Chart):
         super().__init__(parent)
         self.view, self._picture = view, tk.PhotoImage(master=self)
         self._item = self.create_image(0, 0, image=self._picture, anchor="nw")
-        self._drawn: object = None
 
     def draw(self, stroke: Mapping[int, float]) -> None:
         """`stroke` has the picks that the mouse is making, by trace."""
         view, line, traces = self.view, self.view.line, self.view.traces
         self.across, self.down = view.along, view.times
-        self.delete("drawn")
         self._draw_traces()
+        self.renews("picks", object())
         places, delays, (_, top, right, bottom) = line.receivers[traces], view.delays, self.box
         half = float(np.clip(0.45 * (self.x_of(line.spacing) - self.x_of(0)), 2, self.unit))
         ends = self.x_of(places[view.selection[[0, -1]]]) + np.array([-half, half])
-        self.create_rectangle(ends[0], top, ends[1], bottom, outline=CURSOR, width=2, tags="drawn")
+        self.create_rectangle(ends[0], top, ends[1], bottom, outline=CURSOR, width=2, tags=self.part)
         self.curve(places, -view.reduction(line.offsets[traces]), fill=GREY, dash=(2, 4))  # time zero
         for side in (line.offsets[traces] < 0, line.offsets[traces] > 0):
             rows = side & np.isfinite(line.modelled[traces])
             self.curve(places[rows], (line.modelled[traces] + delays)[rows], fill=MODELLED, dash=(5, 3))
         self._draw_reciprocals()
         times = np.array([stroke.get(trace, line.times[trace]) for trace in traces])
-        firsts = self.y_of(line.first_times[traces] + delays)
-        for trace, x, y, first in zip(traces, self.x_of(places), self.y_of(times + delays), firsts, strict=True):
+        marks = np.column_stack(
+            [self.x_of(places), self.y_of(times + delays), self.y_of(line.first_times[traces] + delays)]
+        )
+        for trace, (x, y, first) in zip(traces.tolist(), marks.tolist(), strict=True):
             is_edited = line.is_edited[trace] or trace in stroke
             if y == y:
                 self.create_line(
-                    x - half, y, x + half, y, fill=EDITED if is_edited else AUTOMATIC, width=3, tags="drawn"
+                    x - half, y, x + half, y, fill=EDITED if is_edited else AUTOMATIC, width=3, tags=self.part
                 )
                 if line.layers[trace] > 0 and is_edited:
                     self.words(x, y - 3, f"{line.layers[trace]:g}", EDITED, anchor="s")
             elif is_edited and first == first:
                 self.words(x, first, "×", EDITED)
-        self.frame(
-            self._title(), f"Time − offset / {view.velocity:g} m/s (ms)" if view.is_reduced else "Time (ms)", 1e3
-        )
+        upright = f"Time − offset / {view.velocity:g} m/s (ms)" if view.is_reduced else "Time (ms)"
+        if not self.frame(self._title(), upright, 1e3):
+            return
         for words, colour in reversed(LEGEND.items()):
-            self.words(right, self.winfo_height() - 2, words, colour, anchor="se")
-            right -= self.font.measure(words) + self.unit // 2
+            right = (
+                self.bbox(self.words(right, self.winfo_height() - 2, words, colour, anchor="se"))[0] - self.unit // 2
+            )
         if self.across[0] <= line.sources[traces[0]] <= self.across[1]:
             self.words(float(self.x_of(line.sources[traces[0]])), top + 1, "▼", INK, anchor="n")
 
@@ -71,16 +73,17 @@ class RecordChart(Chart):
 
     def _draw_traces(self) -> None:
         view, time, (left, top, right, bottom) = self.view, self.view.line.survey.time, self.box
-        samples, delays = view.samples(), view.delays
-        state = self.box, view.along, view.times, view.gain, view.clip, view.shot, delays.tobytes()
-        if (state, view.is_filtered, view.low, view.high) == self._drawn:
+        delays, band = view.delays, (view.is_filtered, view.low, view.high)
+        if not self.renews("traces", view.gain, view.clip, view.shot, delays.tobytes(), band):
             return
-        self._drawn = state, view.is_filtered, view.low, view.high
+        samples = view.samples()
         times, recorded = np.linspace(*view.times, bottom - top + 1), time.values
         values = np.array(
             [np.interp(times - delay, recorded, trace, 0, 0) for delay, trace in zip(delays, samples, strict=True)]
         )
         swings = np.clip(view.gain * values, -view.clip, view.clip) * (self.x_of(view.line.spacing) - self.x_of(0))
         centres = self.x_of(view.line.receivers[view.traces]) - left
-        self._picture.configure(data=wiggle_picture(swings, centres, right - left), format="ppm")
+        if (self._picture.width(), self._picture.height()) != (right - left, bottom - top):
+            self._picture.configure(width=right - left, height=bottom - top)
+        self.tk.call(self._picture, "put", wiggle_picture(swings, centres, right - left), "-format", "ppm")
         self.coords(self._item, left, top)

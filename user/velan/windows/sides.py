@@ -27,18 +27,26 @@ class CurvesChart(Chart):
         self._shown = shown = np.concatenate(shots)
         self.across = line.receivers[shown].min() - line.spacing, line.receivers[shown].max() + line.spacing
         self.down = 1.06 * np.nanmax(times[shown], initial=1e-3), 0
-        self.delete("drawn")
-        for traces in [*shots, view.traces]:
+        if self.renews("others", first, np.where(line.shot_of == view.shot, 0, times).tobytes()):
+            self._join([traces for traces in shots if traces is not view.traces], times, GREY)
+            self.tag_lower("others")
+        points = self.x_of(line.receivers[view.traces]), self.y_of(times[view.traces])
+        if self.renews("shot", view.shot, points[1].tobytes(), line.is_edited.tobytes()):
+            self._join([view.traces], times, AUTOMATIC)
+            for trace, x, y in zip(view.traces.tolist(), *(each.tolist() for each in points), strict=True):
+                if y == y:
+                    self.dot(x, y, self.unit / 7, fill=EDITED if line.is_edited[trace] else AUTOMATIC, width=0)
+        x, y = (float(each[view.cursor]) for each in points)
+        if self.renews("cursor", x, y) and y == y:
+            self.dot(x, y, self.unit / 2.5, outline=CURSOR, width=2)
+        self.frame("Travel times; click one to go there", "Time (ms)", 1e3)
+
+    def _join(self, shots: list[Array], times: Array, colour: str) -> None:
+        line = self.view.line
+        for traces in shots:
             for side in (line.offsets[traces] < 0, line.offsets[traces] > 0):
                 rows = traces[side & np.isfinite(times[traces])]
-                self.curve(line.receivers[rows], times[rows], fill=AUTOMATIC if traces is view.traces else GREY)
-        points = self.x_of(line.receivers[view.traces]), self.y_of(times[view.traces])
-        for trace, x, y in zip(view.traces, *points, strict=True):
-            if y == y:
-                self.dot(x, y, self.unit / 7, fill=EDITED if line.is_edited[trace] else AUTOMATIC, width=0)
-                if trace == view.trace:
-                    self.dot(x, y, self.unit / 2.5, outline=CURSOR, width=2)
-        self.frame("Travel times; click one to go there", "Time (ms)", 1e3)
+                self.curve(line.receivers[rows], times[rows], fill=colour)
 
     def trace_at(self, x: float, y: float) -> int | None:
         line, shown = self.view.line, self._shown
@@ -47,9 +55,15 @@ class CurvesChart(Chart):
 
 
 class SectionChart(Chart):
+    _drawn: object = None
+
     def draw(self, refractors: Refractors | None, before: Refractors | None, title: str, has_errors: bool) -> None:
         """`before` is the section that was built, for comparison."""
-        self.delete("drawn")
+        if self._drawn == (self.box, id(refractors), title):
+            return
+        self._drawn = self.box, id(refractors), title
+        for part in ("frame", "section"):
+            self.renews(part, object())
         if refractors is None:
             self.words(self.winfo_width() / 2, self.winfo_height() / 2, title, GREY, width=0.9 * self.winfo_width())
             return
@@ -87,7 +101,7 @@ class SectionChart(Chart):
         for rows in np.split(np.arange(len(along)), np.flatnonzero(np.isnan(top))):
             if len(rows := rows[np.isfinite(top[rows])]) > 1:
                 x, y = self.x_of(np.r_[along[rows], along[rows][::-1]]), self.y_of(np.r_[top[rows], bottom[rows][::-1]])
-                self.create_polygon(np.column_stack([x, y]).ravel().tolist(), fill=colour, tags="drawn")
+                self.create_polygon(np.column_stack([x, y]).ravel().tolist(), fill=colour, tags=self.part)
 
 
 def _layers(refractors: Refractors) -> list[Columns]:

@@ -33,7 +33,8 @@ class Toolbar(ttk.Frame):
 
     def show(self) -> None:
         for name, state in self._switches.items():
-            state.set(getattr(self._view, name))
+            if state.get() != getattr(self._view, name):
+                state.set(getattr(self._view, name))
         for label, words in self._figures:
             if label["text"] != words():
                 label["text"] = words()

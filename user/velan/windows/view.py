@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from velan.conditioning.frequency import freqfilter
 from velan.data.arrays import Array
 from velan.picking.onset import first_arrival_period
 from velan.windows.line import PickedLine
@@ -68,16 +67,20 @@ class View:
         """The shot's traces, filtered, and each scaled for its first arrival."""
         key, time = (self.shot, self.is_filtered and (self.low, self.high)), self.line.survey.time
         if key != self._kept[0]:
-            values = np.nan_to_num(self.line.survey.traces[self.traces], posinf=0, neginf=0).astype("f4")
-            expected = self.line.expected(self.shot)[:, None]
+            values, expected = self.line.survey.traces[self.traces].astype("f4"), self.line.expected(self.shot)
+            values[~np.isfinite(values)] = 0
             # What comes before the arrival is the trace's true level.
-            quiet = (time.values < expected - self.period / 4) | (np.arange(time.count) == 0)
-            values -= np.sum(values * quiet, axis=1, keepdims=True) / quiet.sum(axis=1, keepdims=True)
+            bounds = np.searchsorted(time.values, expected[:, None] + self.period * np.array([-0.25, -0.75, 0.75]))
+            values -= np.array([[trace[: max(end, 1)].mean()] for trace, end in zip(values, bounds[:, 0], strict=True)])
             if self.is_filtered:
-                # A zero-phase filter would put a swing ahead of each onset.
-                values = freqfilter(values, time, [self.low, self.high], kind="butterworth", phase="minimum", order=2)
-            early = np.abs(time.values - expected) < 0.75 * self.period
-            sizes = np.abs(values * early).max(axis=1, keepdims=True)
+                from scipy import signal
+
+                # Forwards only, since a zero-phase filter would put a swing ahead of each onset.
+                sections = signal.butter(2, (self.low, self.high), "bandpass", fs=1 / time.step, output="sos")
+                values = signal.sosfilt(sections, values)
+            sizes = np.array(
+                [[np.abs(trace[a:b]).max(initial=0)] for trace, (_, a, b) in zip(values, bounds, strict=True)]
+            )
             self._kept = key, values / np.where(sizes > 0, sizes, np.inf)
         return self._kept[1]
 

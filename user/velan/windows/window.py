@@ -1,5 +1,7 @@
 """The pick window: its parts, and what passes between them."""
 
+import importlib
+import threading
 import tkinter as tk
 from collections.abc import Mapping
 from functools import partial
@@ -49,6 +51,9 @@ class PickWindow:
             self.refit()
         else:
             self.refitter.build_on(line.picks(), built)
+        threading.Thread(
+            target=importlib.import_module, args=("scipy.signal",), daemon=True
+        ).start()  # for the band-pass
         self._poll()
 
     def _lay_out(self) -> None:
@@ -70,7 +75,7 @@ class PickWindow:
         for words, action in (("Keys (F1)", self._toggle_help), ("Refit (Enter)", self.refit)):
             button = ttk.Button(foot, text=words, command=partial(self.run, action), takefocus=False, padding=(5, 2))
             button.pack(side="right", padx=2)
-        self.status = ttk.Label(foot, padding=3)
+        self.status = ttk.Label(foot, padding=3, width=1)
         self.status.pack(fill="x")
         body = ttk.Frame(root)
         body.pack(fill="both", expand=True)
@@ -88,7 +93,7 @@ class PickWindow:
         for column, weight in enumerate((2, 1)):
             body.columnconfigure(column, weight=weight, uniform="columns")
         for chart in (self.record, self.curves, self.section):
-            chart.bind("<Configure>", lambda _: self._draw_soon())
+            chart.bind("<Configure>", lambda _: self._draw_soon(), add=True)
         self.curves.bind("<Button-1>", lambda event: self.run(lambda: self._go_to_curve(event)))
         self.doubts.bind("<Button-1>", self._on_doubt)
         self._help = key_list(self.record, self.keys)
@@ -163,14 +168,16 @@ class PickWindow:
             title = "Section before your last edits; Enter refits"
         self.section.draw(self.refractors, self._built, title, has_errors=self.stage in ("as built", "refitted"))
         self.toolbar.show()
-        self.status.configure(text=self._fault or self._describe(), foreground=AUTOMATIC if self._fault else INK)
-        self.doubts.selection_clear(0, "end")
-        if (offered := self.actions.offered) >= 0:
-            trace = self.actions.doubts[offered].trace
-            self.doubts.itemconfigure(offered, foreground=GREY)  # it has been seen
-            if trace == self.view.trace:
-                self.doubts.selection_set(offered)
-                self.doubts.see(offered)
+        if (words := self._fault or self._describe()) != self.status["text"]:
+            self.status.configure(text=words, foreground=AUTOMATIC if self._fault else INK)
+        offered = self.actions.offered
+        chosen = (offered,) * (offered >= 0 and self.actions.doubts[offered].trace == self.view.trace)
+        if chosen != self.doubts.curselection():
+            self.doubts.selection_clear(0, "end")
+            for row in chosen:
+                self.doubts.itemconfigure(row, foreground=GREY)  # it has been seen
+                self.doubts.selection_set(row)
+                self.doubts.see(row)
 
     def _describe(self) -> str:
         line, trace = self.line, self.view.trace
