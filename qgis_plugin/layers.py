@@ -49,7 +49,7 @@ LEVEL_FORMULA = (
 # The end of a source that names no file. Windows cannot replace a file that a layer has open.
 RELEASED, SUBSET = ".released", "velan/subset"
 LOCAL = (
-    'PROJCS["Local metres, at no real place",GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],'
+    'PROJCS["Local metres, no real place",GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],'
     'PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433]],PROJECTION["Equirectangular"],'
     'PARAMETER["central_meridian",-30],UNIT["metre",1]]'
 )

@@ -12,7 +12,17 @@ from velan.data.findings import warn
 from velan.data.table import Level, Number, Table, Text
 from velan.data.units import split_unit
 from velan.data.wells import reading_of
-from velan.formats.numerals import HEMISPHERES, MISSING, NUMBER, Exact, angle, angle_of, decimal_mark, number
+from velan.formats.numerals import (
+    HEMISPHERES,
+    MISSING,
+    NUMBER,
+    Exact,
+    angle,
+    angle_of,
+    decimal_mark,
+    number,
+    plain_numbers,
+)
 
 LINES_BEFORE_HEADER = 40
 TOTAL = re.compile(r"(grand )?(total|sum|average|mean)s?:?", re.I)
@@ -83,7 +93,14 @@ def table_from(headings: list[str], rows: list[Row], schema: type[Table], name: 
 def _typed(words: dict[str, list[str]], places: list[str], schema: type[Table], name: str, delimiter: str) -> Columns:
     numeric = schema.names_of(Number) & set(words)
     angles = {column for column in numeric if column.endswith(tuple(HEMISPHERES))}
-    mark = decimal_mark({column: cells for column, cells in words.items() if column in numeric}, delimiter, name)
+    plain = {column: values for column in numeric - angles if (values := plain_numbers(words[column])) is not None}
+    # Among plain numbers alone there is no doubt of the decimal mark, and a large table is read much sooner.
+    is_plain = len(plain) == len(numeric)
+    mark = (
+        "."
+        if is_plain
+        else decimal_mark({key: cells for key, cells in words.items() if key in numeric}, delimiter, name)
+    )
     table: Columns = {}
     for column, cells in words.items():
         pairs = zip(cells, (f"{place}: {column}" for place in places), strict=True)
@@ -93,6 +110,8 @@ def _typed(words: dict[str, list[str]], places: list[str], schema: type[Table], 
             table[column] = np.array([angle(word, column.split("_")[-1], place) for word, place in pairs], float)
         elif isinstance(schema.declared.get(column), Level):
             table[column] = _levels(list(pairs), mark)
+        elif column in numeric and is_plain:
+            table[column] = np.array(plain[column], float)
         elif column in numeric:
             table[column] = np.array([number(word, mark, place) for word, place in pairs], float)
         elif is_unforeseen and all(map(_is_plain_number, cells)):

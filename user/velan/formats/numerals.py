@@ -65,6 +65,17 @@ def decimal_mark(columns: Mapping[str, list[str]], delimiter: str, name: str) ->
     )
 
 
+def plain_numbers(words: list[str]) -> list[float] | None:
+    """If every word is empty, or a number as a program writes it."""
+    if not re.fullmatch(r"[-0-9.e]*", "".join(words)):
+        return None
+    try:
+        values = [float(word or "nan") for word in words]
+    except ValueError:
+        return None
+    return None if math.inf in map(abs, values) else values
+
+
 def number(word: str, mark: str, place: str) -> float:
     if word.lower() in MISSING:
         return math.nan

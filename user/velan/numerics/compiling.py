@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core import event, serialize
+from numba.core import event
 
 from velan import __version__
 from velan.data.findings import announce
@@ -26,9 +26,16 @@ def compiled(function: Callable[..., Any], **options: Any) -> Any:
         kernel = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # no folder can be written to
         return numba.njit(**options)(function)
-    if hasattr(getattr(kernel, "_cache", None), "_cache_file"):
-        kernel._cache._cache_file = _Store(Path(kernel.stats.cache_path), function)
+    # These parts of numba are private. If they are no longer as they were, its own store stays.
+    with suppress(AttributeError, ImportError):
+        usual = kernel._cache._cache_file
+        if all(_words(getattr(usual, name)) == _words(getattr(_Store, name))[1:] for name in ("load", "save", "flush")):
+            kernel._cache._cache_file = _Store(Path(kernel.stats.cache_path), function)
     return kernel
+
+
+def _words(method: Callable[..., Any]) -> list[str]:
+    return list(inspect.signature(method).parameters)
 
 
 # For sums whose order does not matter.
@@ -43,7 +50,9 @@ class _Store:
     """
 
     def __init__(self, folder: Path, function: Callable[..., Any]) -> None:
-        self._folder = folder
+        from numba.core.serialize import dumps
+
+        self._folder, self._dumps = folder, dumps
         self._name = f"{function.__module__}.{function.__name__}.{sys.implementation.cache_tag}"
         self._version = f"{self._name}.{_digest_of_sources(Path(inspect.getfile(function)).parent)}"
 
@@ -56,10 +65,10 @@ class _Store:
         except (OSError, EOFError, pickle.UnpicklingError):
             return None
 
-    def save(self, key: Any, code: Any) -> None:
+    def save(self, key: Any, data: Any) -> None:
         temporary = self._path(key).with_suffix(f".{os.getpid()}.nbc")
         with suppress(OSError):  # then it is compiled again next time
-            temporary.write_bytes(serialize.dumps(code))
+            temporary.write_bytes(self._dumps(data))
             temporary.replace(self._path(key))
             for file in self._folder.glob(f"{self._name}.*.nbc"):
                 if not file.name.startswith(self._version):

@@ -1,5 +1,6 @@
 """Sequential Monte Carlo: samples of a posterior, and the evidence for the model that it belongs to."""
 
+from bisect import bisect_left
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -75,7 +76,11 @@ def resample(weights: Array, count: int, random: np.random.Generator) -> Array:
 
 
 def _rise(fits: Array, most: float) -> float:
-    rises = most * 0.8 ** np.arange(100)
-    weights = np.exp(np.outer(rises, fits - fits.max()))
-    is_gentle = weights.sum(axis=1) ** 2 >= KEPT * len(fits) * np.sum(weights**2, axis=1)
-    return float(rises[np.argmax(is_gentle) if is_gentle.any() else -1])
+    """The greatest of these rises that is gentle enough. Any smaller one is too, so it is found by halving."""
+    rises, below = most * 0.8 ** np.arange(100), fits - fits.max()
+
+    def is_gentle(rise: float) -> bool:
+        weights = np.exp(rise * below)
+        return bool(weights.sum() ** 2 >= KEPT * len(fits) * np.sum(weights**2))
+
+    return float(rises[bisect_left(rises[:-1].tolist(), True, key=is_gentle)])

@@ -72,7 +72,8 @@ class NumpyLayers:
     def convolve(self, name: str, values: Array, channels: int, size: tuple[int, int], dilation: int = 1) -> Array:
         _, traces, samples, _ = values.shape
         across, along = size[0] // 2 * dilation, size[1] // 2
-        padded = np.pad(values, ((0, 0), (across, across), (along, along), (0, 0)))
+        padded = np.zeros((len(values), traces + 2 * across, samples + 2 * along, values.shape[3]), values.dtype)
+        padded[:, across : across + traces, along : along + samples] = values
         rows = np.concatenate([padded[:, :, shift : shift + samples] for shift in range(size[1])], axis=-1)
         total = self.weights[f"{name}.bias"]
         for tap, kernel in enumerate(self.weights[name].reshape(size[0], -1, channels)):

@@ -205,10 +205,14 @@ def velanplot(
 
 
 def rendered(figure: "Figure", form: str) -> bytes:
-    """Without a date, so that the same figure is the same file."""
+    """Without a date, so that the same figure is the same file. Its layout is then fixed."""
     undated: dict[str, dict[str, None]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
     stream = io.BytesIO()
     with styled():
+        # savefig would lay it out and draw it twice for each format. That takes most of a figure's time.
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
+            figure.set_layout_engine(None)
         figure.savefig(stream, format=form, metadata=undated.get(form))
     return stream.getvalue()
 

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.path import Path
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from velan.data.arrays import Array, Axis
 from velan.data.columns import numbers
@@ -170,7 +170,7 @@ def _draw(
         panel.xaxis.set(
             major_locator=LogLocator(subs=(1, 3)),
             major_formatter=FuncFormatter(lambda value, _: f"{value:g}"),
-            minor_formatter=NullFormatter(),
+            minor_locator=NullLocator(),
         )
     if contours is not None and min(spectrum.shape) > 1:  # last, since the labels are placed by the final scale
         _draw_contours(panel, log, spectrum, time, velocity, contours)

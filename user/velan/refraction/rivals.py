@@ -12,6 +12,7 @@ from velan.numerics.tempering import sample_posterior
 from velan.numerics.threads import thread_count
 from velan.physics.profiles import FirstArrivals, Profiles, first_arrivals
 from velan.physics.speeds import FASTEST_ROCK, SLOWEST_SOIL
+from velan.refraction.grounds import Limits, make_grounds, mark_seen
 from velan.refraction.layered import Curve, lagged
 from velan.refraction.settings import LayerSettings
 
@@ -60,14 +61,32 @@ class Description:
     """
 
     def __init__(self, steps: tuple[bool, ...], curve: Curve, settings: LayerSettings, v1: float | None) -> None:
-        self.steps, self.curve, self.settings, self.v1 = steps, curve, settings, v1
+        self.steps, self.curve, self.settings = steps, curve, settings
         self.dimensions = 4 + 2 * len(steps) + sum(steps)
         usual = [
             (_DEEPER, settings.deeper_power) if step else (_WEATHERING, settings.weathering_power) for step in steps
         ]
-        self._powers = [power * np.array(shape) for shape, power in [(_SOIL, settings.soil_power), *usual]]
-        self._parts = np.cumsum([3, len(steps) + 1, len(steps)])
-        self._speeds, self._spans = _refractor_prior(settings), np.gradient(np.log(curve.offsets + 1e-3))
+        powers = [(_SOIL, settings.soil_power), *usual]
+        self._priors = (
+            np.array([_LAG[0], settings.lag * _LAG[1]]),
+            np.array([[_NORMAL, power * np.array(shape)] for shape, power in powers]),
+            np.array(_refractor_prior(settings)),
+        )
+        offsets, self._steps = curve.offsets + 1e-3, np.array(steps, bool)
+        self._spans, self._steepest = np.gradient(np.log(offsets)), settings.least_contrast * offsets[1:] / offsets[:-1]
+        limits = Limits(
+            settings.z0,
+            settings.z0_spread,
+            settings.time_share * curve.times.max(),
+            settings.time_spread,
+            settings.soil_velocity,
+            settings.soil_velocity_spread,
+            curve.knee / 12,
+            v1 or 0,
+            max(curve.times[0] - curve.offsets[0] / FASTEST_ROCK, 0),
+            settings.least_contrast,
+        )
+        self._limits = Limits(*map(float, limits))
 
     @property
     def log_prior(self) -> float:
@@ -77,38 +96,23 @@ class Description:
         return float(np.log(settings.boundary_odds ** (boundaries - 1) * settings.bend_odds ** self.steps.count(BEND)))
 
     def ground(self, unknowns: Array) -> tuple[Profiles, Array, Array]:
-        """The profiles, their lags, and whether each is one that ground can have."""
-        settings, curve, columns = self.settings, self.curve, unknowns.T
-        first, second, third = self._parts
-        lags, z0 = settings.lag * np.interp(columns[0], *_LAG), settings.z0 * np.exp(settings.z0_spread * columns[1])
-        powers = np.array(
-            [np.interp(each, _NORMAL, shape) for each, shape in zip(columns[first:second], self._powers, strict=True)]
-        )
-        times = settings.time_share * curve.times.max() * np.exp(settings.time_spread * columns[second:third])
-        stepped = iter(np.exp(np.interp(columns[third:], *self._speeds)))
-        tops, speeds = np.zeros((2, *powers.shape))
-        # The top layer's velocity is given at a depth that its rays reach.
-        speeds[0] = settings.soil_velocity * np.exp(settings.soil_velocity_spread * columns[2])
-        speeds[0] *= (z0 / (z0 + curve.knee / 12)) ** powers[0]
-        if self.v1:
-            speeds[0], powers[0] = self.v1, 0
-        is_ground = (speeds[0] >= SLOWEST_SOIL) & (lags <= max(curve.times[0] - curve.offsets[0] / FASTEST_ROCK, 0))
-        for layer, is_step in enumerate(self.steps):
-            load, rest = tops[layer] + z0, 1 - powers[layer] + 1e-9
-            spent = (times[layer] - (times[layer - 1] if layer else 0)) * speeds[layer] / load
-            growth = np.clip(np.log(np.maximum(1 + rest * np.maximum(spent, 0), 1e-30)) / rest, 0, 12)
-            base = speeds[layer] * np.exp(powers[layer] * growth)
-            tops[layer + 1], speeds[layer + 1] = load * np.exp(growth) - z0, next(stepped) if is_step else base
-            is_ground &= (spent > 0) & (speeds[layer + 1] >= settings.least_contrast**is_step * base)
-        return Profiles(tops.T, speeds.T, powers.T, z0), lags, is_ground & (speeds[-1] <= FASTEST_ROCK)
+        """The profiles that ground can have, with their lags and their rows in `unknowns`."""
+        layers, scalars = np.empty((3, len(unknowns), len(self.steps) + 1)), np.empty((3, len(unknowns)))
+        count = make_grounds(unknowns, self._steps, self._limits, *self._priors, layers, scalars)
+        (tops, speeds, powers), (z0, lags, rows) = layers[:, :count], scalars[:, :count]
+        return Profiles(tops, speeds, powers, z0), lags, rows.astype(int)
 
     def fit(self, unknowns: Array, likelihood: "Likelihood") -> Array:
         """The log likelihood of each row of unknowns; −∞ where it is no ground of this description."""
-        profiles, lags, is_ground = self.ground(unknowns)
-        found, fits = first_arrivals(profiles.pick(is_ground), self.curve.offsets), np.full(len(unknowns), -np.inf)
-        seen = self._is_seen(profiles.pick(is_ground), found)
-        rows = np.flatnonzero(is_ground)[seen]
-        fits[rows] = likelihood(lagged(found.times[seen], lags[rows, None]))
+        profiles, lags, rows = self.ground(unknowns)
+        found, fits = first_arrivals(profiles, self.curve.offsets), np.full(len(unknowns), -np.inf)
+        seen = self._is_seen(profiles, found)
+        times, lags = found.times[seen], lags[seen, None]
+        is_gain = lags[:, 0] < 0
+        gained = lagged(times[is_gain], lags[is_gain])
+        times += lags
+        times[is_gain] = gained
+        fits[rows[seen]] = likelihood(times)
         return fits
 
     def _is_seen(self, profiles: Profiles, found: FirstArrivals) -> Array:
@@ -117,19 +121,11 @@ class Description:
         The picks say nothing of a layer that does not, so no rival has one. Likewise a gradient so steep that its own
         waves are overtaken is a boundary, and is left to the rivals that call it one.
         """
-        seen = np.ones(len(found.times), bool)
-        for layer in range(1, len(self.steps) + 1):
-            is_in = found.layers == layer
-            seen &= np.count_nonzero(is_in, axis=1) >= FEWEST_OFFSETS
-            if layer < len(self.steps):  # over less, it would only be rounding a knee, as errors of picking do
-                seen &= is_in @ self._spans > np.log(self.settings.least_span)
-            if self.steps[layer - 1]:
-                first = np.min(found.velocities, axis=1, where=is_in, initial=np.inf)
-                seen &= first < self.settings.unseen_top * profiles.velocities[:, layer]
-        offsets, crossed = self.curve.offsets + 1e-3, np.cumsum([0, *self.steps])[found.layers]
-        steepest = self.settings.least_contrast * offsets[1:] / offsets[:-1]
-        is_steady = found.velocities[:, 1:] < steepest * found.velocities[:, :-1]
-        return seen & np.all(is_steady | (crossed[:, 1:] > crossed[:, :-1]), axis=1)
+        seen, settings = np.empty(len(found.times), bool), self.settings
+        limits = FEWEST_OFFSETS, float(np.log(settings.least_span)), float(settings.unseen_top)
+        rays = found.velocities, found.layers
+        mark_seen(self._steps, profiles.velocities, *rays, self._spans, self._steepest, *limits, seen)
+        return seen
 
 
 def _refractor_prior(settings: LayerSettings) -> tuple[Array, Array]:

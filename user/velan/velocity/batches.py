@@ -7,7 +7,7 @@ import numpy as np
 from velan.data.arrays import Array
 from velan.numerics.spectra import analytic
 from velan.physics.moveout import MOVEOUTS
-from velan.velocity import kernels
+from velan.velocity import kernels, streaming
 from velan.velocity.lanes import LANES
 from velan.velocity.settings import PEAK_EXPONENT, Scan, aligned_zeros
 
@@ -29,6 +29,11 @@ def scan_batches(
     """Fill in `spectra` for the gathers `rows`, which have these offsets, and for the velocities `picked`."""
     has_lanes = len(rows) >= FEWEST_FOR_LANES
     size = LANES if has_lanes else 1
+    if _is_streamed(scan) and not has_lanes:
+        delays = offsets / (scan.velocities[picked, None] * scan.time.step)
+        for row in rows:
+            spectra[row, picked.start :: picked.step] = _Batch(scan, gathers, peaks, [row], False).streamed(delays)
+        return
     batches = [_Batch(scan, gathers, peaks, rows[at : at + size], has_lanes) for at in range(0, len(rows), size)]
     for number, index, fraction in trajectories(scan, offsets, picked):
         for batch in batches:
@@ -41,9 +46,27 @@ def trajectories(scan: Scan, offsets: Array, picked: range) -> Iterator[tuple[in
     starts = np.append(scan.along.values * (step if scan.moveout == "gradient" else 1 / step), [np.nan] * padding)
     curve = MOVEOUTS.index(scan.moveout), scan.time.origin / step, scan.time.count, float(scan.stretch)
     index, fraction = (np.empty((len(offsets), len(starts)), kind) for kind in ("i4", "f4"))
+    hyperbola = _hyperbola(scan) if _is_streamed(scan) else None
     for number, delays in zip(picked, offsets / (scan.velocities[picked, None] * step), strict=True):
-        kernels.locate(*curve, scan.nb if scan.fixed else 0, starts, delays, index, fraction)
+        if hyperbola:
+            streaming.locate(*hyperbola, delays, index, fraction)
+        else:
+            kernels.locate(*curve, scan.nb if scan.fixed else 0, starts, delays, index, fraction)
         yield number, index, fraction
+
+
+def _is_streamed(scan: Scan) -> bool:
+    is_sum = scan.measure in ("semblance", "energycc", "rawcc") and not scan.trim and not scan.fixed
+    is_early = max(scan.time.end, scan.along.end, -scan.time.origin) < streaming.LATEST * scan.time.step
+    is_fine = scan.along.count > 1 and 0 < scan.along.step <= scan.time.step
+    return scan.moveout == "hyperbolic" and is_sum and is_early and is_fine and scan.stretch < 1
+
+
+def _hyperbola(scan: Scan) -> tuple[float, int, float, Array, Array]:
+    """The first arguments of the kernels in `streaming`."""
+    starts, squares = scan.along.values * (1 / scan.time.step), aligned_zeros(1, _padded(scan.along.count))
+    squares[0], squares[0, : len(starts)] = max(starts[-1], 0) ** 2, np.maximum(starts, 0) ** 2
+    return scan.time.origin / scan.time.step, scan.time.count, float(scan.stretch), starts, squares
 
 
 def pack_scaled(gathers: Array, peaks: Array, rows: list[int], panel: Array) -> Array:
@@ -70,7 +93,8 @@ class _Batch:
         self.rows, self._scan, outputs = np.array(rows), scan, _padded(scan.along.count)
         traces, samples = gathers.shape[1:]
         is_live = peaks[rows] > 0
-        self._panels = [scratch(traces, samples + 2) for _ in range(1 + (scan.measure == "complexcc"))]
+        margin = 2 + LANES * (_is_streamed(scan) and not has_lanes)
+        self._panels = [scratch(traces, samples + margin) for _ in range(1 + (scan.measure == "complexcc"))]
         real = by_lane(self._panels[0])
         exponents = pack_scaled(gathers, peaks, rows, real)
         for panel in self._panels[1:]:
@@ -88,6 +112,13 @@ class _Batch:
         self._corrected = [scratch(traces, outputs + LANES) for _ in self._panels if is_staged]
         if is_staged:
             self._in_place = np.tile(np.arange(outputs, dtype="i4"), (traces, 1)), np.zeros((traces, outputs), "f4")
+
+    def streamed(self, delays: Array) -> Array:
+        """The spectrum of a lone gather."""
+        spectrum = np.empty((len(delays), self._scan.along.count), "f4")
+        gather = self._panels[0], self._live, self._fold, self.factors[0]
+        streaming.scan_gather(*_hyperbola(self._scan), delays, self._code, self._scan.nb, *gather, self._sums, spectrum)
+        return spectrum
 
     def measure(self, index: Array, fraction: Array) -> Array:
         """The coherency along these trajectories, as outputs × lanes."""

@@ -11,7 +11,6 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
 LANES = 16
@@ -90,10 +89,11 @@ def _operation(emit: Callable[..., Any]) -> Any:
     return apply
 
 
-def _function(builder: Any, name: str, *values: Any) -> Any:
-    suffix = f"v{LANES}f32" if values[0].type == VECTOR else "f32"
-    kind = ir.FunctionType(values[0].type, [value.type for value in values])
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.{suffix}"), values)
+def call_llvm(builder: Any, name: str, *values: Any) -> Any:
+    kind = values[0].type
+    name = f"llvm.{name}." + (f"v{kind.count}f32" if isinstance(kind, ir.VectorType) else "f32")
+    known = builder.module.globals.get(name)
+    return builder.call(known or ir.Function(builder.module, ir.FunctionType(kind, [kind] * len(values)), name), values)
 
 
 @intrinsic
@@ -102,7 +102,7 @@ def add_product(_: Any, total: Any, one: Any, other: Any) -> Any:
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         wide = [_widen(context, builder, *pair, total) for pair in zip(arguments, signature.args, strict=True)]
-        return _function(builder, "fmuladd", *wide[1:], wide[0])
+        return call_llvm(builder, "fmuladd", *wide[1:], wide[0])
 
     return total(total, one, other), build
 
@@ -135,7 +135,7 @@ def interpolate(_: Any, panel: Any, index: Any, fraction: Any, trace: Any, out: 
             both = builder.bitcast(pairs, ir.VectorType(ir.FloatType(), 2 * LANES))
             before, after = (builder.shuffle_vector(both, both, PLACES([*range(n, 2 * LANES, 2)])) for n in (0, 1))
             share = builder.load(builder.bitcast(shares, VECTOR.as_pointer()), align=4)
-        return _function(builder, "fmuladd", builder.fsub(after, before), share, before)
+        return call_llvm(builder, "fmuladd", builder.fsub(after, before), share, before)
 
     return Lanes()(panel, index, fraction, trace, out, shift), build
 
@@ -147,8 +147,8 @@ def _divide(builder: Any, top: Any, bottom: Any) -> Any:
 
 # a/b and a/√b, which are 0 unless b is positive; a + |b|; the lesser and the greater.
 ratio = _operation(_divide)
-over_root = _operation(lambda builder, top, bottom: _divide(builder, top, _function(builder, "sqrt", bottom)))
-add_size = _operation(lambda builder, total, value: builder.fadd(total, _function(builder, "fabs", value)))
+over_root = _operation(lambda builder, top, bottom: _divide(builder, top, call_llvm(builder, "sqrt", bottom)))
+add_size = _operation(lambda builder, total, value: builder.fadd(total, call_llvm(builder, "fabs", value)))
 least = _operation(lambda builder, one, other: builder.select(builder.fcmp_ordered("<", one, other), one, other))
 most = _operation(lambda builder, one, other: builder.select(builder.fcmp_ordered(">", one, other), one, other))
 

@@ -11,7 +11,7 @@ from velan.numerics.robust import robust_deviation, student_misfit, student_weig
 from velan.physics.speeds import FASTEST_ROCK, SLOWEST_SOIL
 from velan.refraction.classic.flat import Branches
 from velan.refraction.classic.model import Model
-from velan.refraction.classic.prior import priors_for, weighted_rows
+from velan.refraction.classic.prior import normal_equations, priors_for, weighted_rows
 from velan.refraction.timing import newly_mistimed, shot_lateness
 
 MOST_STEPS = 30
@@ -98,11 +98,13 @@ class Fit:
                 model.term_derivatives(self.unknowns),
             )
             weights = self.fitted_weights = self.weights
-            weighted = self.design.T @ sparse.diags_array(weights)
-            information = self.derivatives.T @ (self.derivatives.T @ (weighted @ self.design).toarray()).T
-            prior, wanted = weighted_rows(self.priors)
-            self.covariance = inverse(information + (prior.T @ prior).toarray())
-            slope = self.derivatives.T @ (weighted @ self.residuals) + prior.T @ (wanted - prior @ self.unknowns)
+            weighted = self.design.T * weights
+            products = weighted @ self.design
+            products = products.toarray() if sparse.issparse(products) else products
+            information = self.derivatives.T @ (self.derivatives.T @ products).T
+            precision, pull = normal_equations(self.priors, self.unknowns)
+            self.covariance = inverse(information + precision)
+            slope = self.derivatives.T @ (weighted @ self.residuals) + pull
             step = self.covariance @ slope
             # Short steps let the picks change branch on the way; later, half steps stop them flitting.
             step *= min(1 if count < 12 else 0.5, 0.2 / max(np.abs(model.parts(step).log_slownesses).max(), 1e-9))

@@ -20,6 +20,7 @@ from velan.survey.stations import Line
 
 MOST_NODES, MOST_KNOTS = 200, 12
 RECEIVERS_A_KNOT = 6
+MOST_DENSE = 100_000
 
 
 class Parts(NamedTuple):
@@ -77,6 +78,10 @@ class Model:
             (1,),
         ]
         self._stops = np.cumsum([np.prod(shape) for shape in self._shapes])
+        # For a short line, making sparse matrices takes longer than multiplying full ones.
+        self._is_small = len(picks) * self._stops[-1] < MOST_DENSE
+        if self._is_small:
+            self._ends, self._timing = self._ends.toarray(), self._timing.toarray()
         self.size = int(self._stops[-1])
         self.index = self.parts(np.arange(self.size))
 
@@ -113,7 +118,7 @@ class Model:
         along = self.nodes - self.nodes.mean()
         return np.arctan(levels @ along / (along @ along))
 
-    def term_derivatives(self, unknowns: Array) -> sparse.csr_array:
+    def term_derivatives(self, unknowns: Array) -> Array | sparse.csr_array:
         """Terms × unknowns."""
         parts, index, nodes = self.parts(unknowns), self.index, np.arange(len(self.nodes))
         at_knots, slownesses = np.exp(parts.log_slownesses), self.slownesses(unknowns)
@@ -131,7 +136,7 @@ class Model:
                 block[:, index.log_slownesses[layer]] = (
                     (share * slownesses[layer])[:, None] * self._to_nodes * at_knots[layer]
                 )
-        return sparse.csr_array(result)
+        return result if self._is_small else sparse.csr_array(result)
 
     def branch_times(self, unknowns: Array) -> Array:
         """Layers × picks: when each layer's wave would arrive."""
@@ -141,10 +146,14 @@ class Model:
         times -= np.outer(parts.bends, self._bend)
         return times + parts.triggers[self.arrivals.shots] + parts.lag
 
-    def design(self, unknowns: Array, branches: Array) -> sparse.csr_array:
+    def design(self, unknowns: Array, branches: Array) -> Array | sparse.csr_array:
         """Picks × terms."""
         chosen = branches == np.arange(self.layers)[:, None]
-        blocks = [sparse.csr_array(self._path_shares * path[:, None]) for path in self._paths(unknowns) * chosen]
+        paths = [self._path_shares * path[:, None] for path in self._paths(unknowns) * chosen]
+        if self._is_small:
+            ends = (rows[:, None] * self._ends for rows in chosen[1:])
+            return np.hstack([*paths, *ends, -(chosen * self._bend).T, self._timing])
+        blocks = [sparse.csr_array(each) for each in paths]
         blocks += [sparse.diags_array(rows * 1.0) @ self._ends for rows in chosen[1:]]
         return sparse.hstack([*blocks, sparse.csr_array(-(chosen * self._bend).T), self._timing], format="csr")
 

@@ -27,13 +27,17 @@ class Prior:
 
     def __post_init__(self) -> None:
         self.deviation = self.usual
+        # A prior touches few unknowns. On those alone it is small and dense, which is much quicker to work with.
+        self.columns = np.unique(self.matrix.indices)
+        self.dense = self.matrix.toarray()[:, self.columns]
+        self.square, self.block = self.dense.T @ self.dense, np.ix_(self.columns, self.columns)
 
     def learn(self, unknowns: Array, covariance: Array) -> None:
         """MacKay's update, which raises the evidence for the model."""
         if np.isfinite(self.firmness):
-            unknown = self.matrix.multiply(self.matrix @ covariance).sum() / self.deviation**2
+            unknown = np.sum(self.square * covariance[self.block]) / self.deviation**2
             known = max(self.matrix.shape[0] - unknown, 0)
-            squares = np.sum((self.matrix @ unknowns - self.mean) ** 2)
+            squares = np.sum((self.dense @ unknowns[self.columns] - self.mean) ** 2)
             self.deviation = np.sqrt((squares + self.firmness * self.usual**2) / (known + self.firmness))
             self.deviation = min(self.deviation, self.widest)
 
@@ -71,6 +75,15 @@ def priors_for(model: Model, start: Array, mistimed: Array, v1: float | None, is
         usual, firmness = (RIGID, np.inf) if is_plane else (settings.relief * np.sqrt(depth / 10), 2)
         priors.append(Prior(sparse.diags_array(gaps**-0.5) @ steps, 0, usual, firmness))
     return [prior for prior in priors if prior.matrix.shape[0]]
+
+
+def normal_equations(priors: list[Prior], unknowns: Array) -> tuple[Array, Array]:
+    """The priors' precision, and their pull on the unknowns."""
+    precision, pull = np.zeros((len(unknowns),) * 2), np.zeros(len(unknowns))
+    for prior in priors:
+        precision[prior.block] += prior.square / prior.deviation**2
+        pull[prior.columns] += (prior.mean - prior.dense @ unknowns[prior.columns]) @ prior.dense / prior.deviation**2
+    return precision, pull
 
 
 def weighted_rows(priors: list[Prior]) -> tuple[sparse.csr_array, Array]:
