@@ -13,11 +13,14 @@ from typing import Any
 
 import numba
 from numba.core import event
+from numba.extending import register_jitable
 
 from velan import __version__
 from velan.data.findings import announce
 
 inlined: Any = numba.njit(inline="always")
+# For functions that only kernels call. They compile much sooner than inlined ones, and count no references to arrays.
+helper: Any = register_jitable(_nrt=False, error_model="numpy")
 
 
 def compiled(function: Callable[..., Any], **options: Any) -> Any:

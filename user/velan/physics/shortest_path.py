@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from velan.data.arrays import Array
-from velan.numerics.compiling import compiled, inlined
+from velan.numerics.compiling import compiled, helper
 
 # The steps that a path can take, as (columns, rows). Their directions are about 10° apart in square cells.
 _STEEP = [(1, rows) for rows in (*range(9), 10, 12, 15)]
@@ -60,13 +60,13 @@ class Rays:
         return by_slowness
 
 
-@inlined
+@helper
 def _between(values: Array, column: int, row: float) -> float:
     upper = min(int(row), values.shape[1] - 2)
     return values[column, upper] + (row - upper) * (values[column, upper + 1] - values[column, upper])
 
 
-@inlined
+@helper
 def _time_down(vertical: Array, depths: Array, means: Array, strip: int, row: float) -> float:
     upper = int(row)
     below = _between(depths, strip, row) - depths[strip, upper]
@@ -137,7 +137,7 @@ def _sweep(
     return times, came_by
 
 
-@inlined
+@helper
 def _upright_time(levels: Array, slownesses: Array, column: int, row: int) -> float:
     thickness = abs(levels[column, row] - levels[column, row + 1])  # rounding must not make a time negative
     return thickness * (slownesses[column, row] + slownesses[column, row + 1]) / 2
@@ -201,7 +201,7 @@ def _follow(
         column, row = column - way * across, row - down
 
 
-@compiled
+@helper
 def _add_piece(
     distances: Array,
     levels: Array,
@@ -242,7 +242,7 @@ def _add_piece(
         _share_out(by_level, near, start, -mean * rise / length)
 
 
-@inlined
+@helper
 def _share_out(values: Array, column: int, row: float, amount: float) -> None:
     upper = min(int(row), values.shape[1] - 2)
     values[column, upper] += (1 - (row - upper)) * amount

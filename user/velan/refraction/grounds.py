@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from velan.data.arrays import Array
-from velan.numerics.compiling import compiled, inlined
+from velan.numerics.compiling import compiled, helper
 from velan.physics.speeds import FASTEST_ROCK, SLOWEST_SOIL
 
 
@@ -25,7 +25,7 @@ class Limits(NamedTuple):
     least_contrast: float
 
 
-@inlined
+@helper
 def _looked_up(value: float, table: Array) -> float:
     """As numpy's interp, between the table's first row and its second."""
     low, high = 0, table.shape[1] - 1

@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 from collections.abc import Callable, Iterable
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -17,9 +18,13 @@ from velan.wording.running import step_name
 
 # The steps run side by side, and their matrices are too small to gain from threads.
 FOR_CHILDREN = {"OPENBLAS_NUM_THREADS": "1", "PYTHONUNBUFFERED": "1"}
+# The longest compilation is needed last. On a first run it is begun at once, beside the other steps.
+COMPILE_AHEAD = "from velan.surfacewave.modes import compile_now; compile_now()"
 
 
-def start_python(words: list[str], folder: Path | None, lock: int, **environment: str) -> "subprocess.Popen[str]":
+def start_python(
+    words: list[str], folder: Path | None, lock: int | None, **environment: str
+) -> "subprocess.Popen[str]":
     """All that it says comes from its stdout."""
     return subprocess.Popen(
         [sys.executable, *words],
@@ -44,9 +49,10 @@ class Builder:
     def build(self, folder: Path) -> list[Entry]:
         """Build the folder's SConstruct, and return the warnings that its programs printed."""
         script = (folder / "SConstruct").read_text("utf-8", errors="replace")
-        with start_python(["-m", "SCons", "-Q", "-k", f"-j{thread_count()}"], folder, self.lock) as scons:
+        command = ["-m", "SCons", "-Q", "-k", f"-j{thread_count()}"]
+        with start_python(command, folder, self.lock) as scons, ExitStack() as ahead:
             try:
-                said = self._follow(scons.stdout or (), len(re.findall(r"^(Flow|Result|Checksums)\(", script, re.M)))
+                said = self._follow(scons.stdout or (), script, ahead)
             except KeyboardInterrupt:
                 scons.terminate()  # it lets its steps end, and saves what it knows
                 scons.communicate()
@@ -59,9 +65,9 @@ class Builder:
             self.is_whole = False
         return [Entry.parse(line.partition(": ")[2]) for line in said if re.match(r"sf\w+: warning: ", line)]
 
-    def _follow(self, lines: Iterable[str], total: int) -> list[str]:
+    def _follow(self, lines: Iterable[str], script: str, ahead: ExitStack) -> list[str]:
         """Show the progress, and return all else that was said."""
-        said, has_announced = [], False
+        said, has_announced, total = [], False, len(re.findall(r"^(Flow|Result|Checksums)\(", script, re.M))
         for line in lines:
             if step := re.fullmatch(r".* > (\S+)( --out=\S+)?\n", line):
                 self._begun.add(step[1])
@@ -71,6 +77,8 @@ class Builder:
             elif not has_announced:
                 has_announced = True
                 announce("compiling")
+                if "shearfit" in script and thread_count() > 1:
+                    ahead.callback(ahead.enter_context(start_python(["-c", COMPILE_AHEAD], None, None)).kill)
         return said
 
 

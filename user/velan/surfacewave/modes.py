@@ -35,3 +35,7 @@ def phase_velocities(edges: Array, vp: Array, vs: Array, frequencies: Array, mod
             found = surf96(1 / frequencies[::-1], *beds, mode, 0, RAYLEIGH_BY_DUNKIN, step, 0.025)[::-1]
             return np.where(found > 0, found * unit, np.nan)
     return np.full(len(frequencies), np.nan)
+
+
+def compile_now() -> None:
+    phase_velocities(np.array([0.0, 5]), np.array([400.0, 1800]), np.array([200.0, 300]), np.array([20.0, 30]), 0)

@@ -34,7 +34,7 @@ def step_name(target: str) -> str:
 
 MESSAGES = {
     "compiling": Message(
-        lambda: "compiling for this machine, which takes a few seconds and is done once",
+        lambda: "compiling for this machine, which is done once and takes up to a minute",
         "Wait. If it comes every time, set `NUMBA_CACHE_DIR` to a folder that you can write to.",
     ),
     "unknown-parameter": Message(

@@ -78,6 +78,7 @@ class Model:
             (1,),
         ]
         self._stops = np.cumsum([np.prod(shape) for shape in self._shapes])
+        self._places = list(zip([0, *self._stops[:-1].tolist()], self._stops.tolist(), self._shapes, strict=True))
         # For a short line, making sparse matrices takes longer than multiplying full ones.
         self._is_small = len(picks) * self._stops[-1] < MOST_DENSE
         if self._is_small:
@@ -86,9 +87,7 @@ class Model:
         self.index = self.parts(np.arange(self.size))
 
     def parts(self, unknowns: Array) -> Parts:
-        return Parts(
-            *(part.reshape(shape) for part, shape in zip(np.split(unknowns, self._stops), self._shapes, strict=False))
-        )
+        return Parts(*(unknowns[start:stop].reshape(shape) for start, stop, shape in self._places))
 
     def start(self, branches: Branches) -> Array:
         unknowns = np.zeros(self.size)
