@@ -2,13 +2,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo book plugin test oldest lint accuracy benchmark network reference clean
+.PHONY: demo book docs plugin test oldest lint accuracy benchmark network reference clean
 
 demo: .venv/installed
 	$(BIN)/velan demo
 
 book: .venv/installed
 	$(BIN)/scons -Q -j$$(getconf _NPROCESSORS_ONLN)
+
+# The manual as a site, in build/docs. A broken link fails it.
+docs: .venv/installed
+	$(BIN)/python -m pip install --quiet --editable '.[docs]'
+	$(BIN)/mkdocs build --strict
 
 plugin: .venv/installed
 	$(BIN)/scons -Q plugin

@@ -24,7 +24,9 @@ def test_the_mixed_flow_bears_out_its_claims(shell):
     assert Path("mixed/paper.pdf").exists()
 
 
-@pytest.mark.parametrize("paper", ["avo", "cepstrum", "field", "refraction", "trimmed", "velocity", "watertable"])
+@pytest.mark.parametrize(
+    "paper", ["avo", "cepstrum", "field", "ground", "refraction", "trimmed", "velocity", "watertable"]
+)
 def test_a_paper_has_the_same_numbers_under_rsf_proj(paper, shell, data, monkeypatch):
     monkeypatch.setenv("VELAN_DATA", str(data))
     copy(paper, "plain")
