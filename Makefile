@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo book docs plugin test oldest lint accuracy benchmark network reference clean
+.PHONY: demo book docs plugin test test-slow oldest lint accuracy benchmark network reference clean
 
 demo: .venv/installed
 	$(BIN)/velan demo
@@ -19,7 +19,11 @@ plugin: .venv/installed
 	$(BIN)/scons -Q plugin
 
 test: .venv/test-tools
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadgroup
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadgroup -m "not slow"
+
+# Whole surveys, and the plugin in QGIS.
+test-slow: .venv/test-tools
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadgroup -m slow
 
 # The tests again, with the lowest version of each dependency that pyproject.toml allows.
 OLDEST_PYTHON ?= python3.10
@@ -43,6 +47,7 @@ accuracy: .venv/installed
 
 benchmark: .venv/installed
 	$(BIN)/python tests/benchmarks/speed.py
+	$(BIN)/python tests/benchmarks/run.py
 	PYTHONPATH=tests $(BIN)/python -m benchmarks.refraction
 	PYTHONPATH=tests $(BIN)/python -m benchmarks.groundroll
 	$(BIN)/python tests/benchmarks/stack.py

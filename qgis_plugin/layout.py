@@ -6,6 +6,7 @@ import base64
 import math
 from dataclasses import replace
 from itertools import count
+from statistics import median
 from typing import Any, Sequence
 
 from qgis.core import (
@@ -50,7 +51,7 @@ MAP, LEGEND = (14, 17, 218, 115), (235, 16, 52, 116)
 SCALE, NORTH = (17, 122, 60, 10), (221, 20, 8, 12)
 # A profile's width and height, its caption's height, and the top of a page's first caption.
 PROFILE, CAPTION, FIRST_PROFILE, PROFILES_ON_A_PAGE = (277, 55), 5, 19, 3
-END, END_GAP = 10, 6  # the box of a line's letter, and how far it stands from the line's end
+END, END_GAP = 10, 7  # the box of a line's letter, and how far it stands from the line's end
 OWN_PARTS = ("line", "boreholes", "section", "tomogram")
 PLACE = QgsLayoutObject.DataDefinedProperty
 PIXELS_IN_MILLIMETRE = 4
@@ -84,7 +85,7 @@ def make_layout(review: Review, shown: Profile, wells: Sequence[dict[str, Any]] 
         profile = replace(shown, **{key: getattr(profile, key) for key in OWN_PARTS}, span=None, lift=0.0)
         letter = chr(ord("A") + number % 26) * (1 + number // 26)
         _mark_ends(layout, map_item, survey, profile.line, letter)
-        _profile(layout, profile, number, letter, len(survey.warnings(name)))
+        _profile(layout, profile, number, letter, survey)
     project.layoutManager().addLayout(layout)
     return layout
 
@@ -99,7 +100,7 @@ def _frame_page(layout: QgsPrintLayout, survey: Survey, page: int, pages: int, c
     _label(layout, f"foot{suffix}", f"{READING} Map: {crs}.", FOOT, 6, page)
 
 
-def _profile(layout: QgsPrintLayout, profile: Profile, number: int, letter: str, warnings: int) -> None:
+def _profile(layout: QgsPrintLayout, profile: Profile, number: int, letter: str, survey: Survey) -> None:
     """The first stands under the map, and the others on pages of their own."""
     page, row = divmod(number + PROFILES_ON_A_PAGE - 1, PROFILES_ON_A_PAGE)
     top, suffix, line = FIRST_PROFILE + row * (PROFILE[1] + CAPTION), f" {letter}" * bool(number), profile.line
@@ -111,7 +112,12 @@ def _profile(layout: QgsPrintLayout, profile: Profile, number: int, letter: str,
         if depths
         else "no water table was found"
     )
+    errors = [each.depth_error for each in line.stations if each.water_depth is not None and each.depth_error]
+    words += f" (± {max(median(errors), 0.1):.1f} m, 1σ)" if errors else ""
     words += f", at {len(depths)} of {len(line.stations)} stations" * (0 < len(depths) < len(line.stations))
+    is_drilled = any(hole.get("line") == line.name and hole.get("residual") is not None for hole in survey.boreholes)
+    words += ". No borehole has checked it" * bool(depths and not is_drilled)
+    warnings = len(survey.warnings(line.name))
     words += f". The report has {warnings} warning{'s' * (warnings > 1)} about it" * bool(warnings)
     _label(layout, f"caption{suffix}", f"{words}.", (10, top, PROFILE[0], CAPTION), 9, page)
     width, height = (PIXELS_IN_MILLIMETRE * size for size in PROFILE)
@@ -192,7 +198,7 @@ def _grid(item: QgsLayoutItemMap) -> None:
     grid.setEnabled(True)
     grid.setIntervalX(step)
     grid.setIntervalY(step)
-    grid.setLineSymbol(QgsLineSymbol.createSimple({"color": "#c8c8c8", "width": "0.1"}))
+    grid.setLineSymbol(QgsLineSymbol.createSimple({"color": "#dcdcdc", "width": "0.1"}))
     grid.setAnnotationEnabled(True)
     grid.setAnnotationPrecision(max(-math.floor(math.log10(step)), 0))
     grid.setAnnotationTextFormat(_text_format(6))
@@ -209,6 +215,7 @@ def _legend(layout: QgsPrintLayout, map_item: QgsLayoutItemMap, survey: Survey) 
     legend.setAutoUpdateModel(False)
     root, present = legend.model().rootGroup(), layers_of(survey.path)
     root.removeAllChildren()
+    present.pop("receivers", None)  # the depths cover them
     for role in sorted(present, key=lambda role: (role != "water_table", list(TITLES).index(role))):
         node = root.addLayer(present[role])
         if role != "water_table" and isinstance(present[role].renderer(), QgsRuleBasedRenderer):

@@ -129,6 +129,8 @@ class Plugin:
     def _add_action(self, name: str, icon: QIcon, text: str, work: Callable[[], object]) -> None:
         self.actions[name] = action = self.toolbar.addAction(icon, text)
         action.triggered.connect(lambda: work())
+        if name in ("process", "picks", "rebuild"):  # no icon says these
+            self.toolbar.widgetForAction(action).setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.iface.addPluginToMenu(MENU, action)
 
     def _enable_actions(self) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import html
 from contextlib import contextmanager
 from pathlib import Path
+from textwrap import shorten
 from typing import Any, Iterator, Sequence
 
 from qgis.core import Qgis
@@ -106,7 +107,7 @@ class State(QObject):
         warnings = survey.warnings()
         if warnings:
             count = "a warning" if len(warnings) == 1 else f"{len(warnings)} warnings. The first"
-            self.say(f"{survey.title} has {count}: {warnings[0]}", has_report=True)
+            self.say(f"{survey.title} has {count}: {shorten(warnings[0], 90, placeholder='…')}", has_report=True)
 
     def close(self) -> None:
         self._watch.stop()

@@ -1,6 +1,6 @@
 """Full-wave survey lines over ground like real ground, with the answer known.
 
-    python grounds.py KIND SEED FOLDER [reflection]
+    python grounds.py KIND SEED FOLDER [reflection | small]
 
 writes FOLDER/records.sgy, truth.csv (a row a geophone), times.csv (the true first arrivals, as a picks table) and
 ground.npz (x, elevation, vp, vs). A seed fixes everything.
@@ -158,8 +158,11 @@ def recorded(traces, offsets, rng, low_cut, air, level):
     return ndimage.shift(traces, (0, rng.normal(0, 0.0002) / INTERVAL), order=1, mode="nearest")
 
 
-def write_line(kind, seed, folder, reflection=False, shallow=False):
-    """A shallow reflection line has its target 8 to 15 m down, where its multiple is clearer than itself."""
+def write_line(kind, seed, folder, reflection=False, shallow=False, small=False):
+    """A shallow reflection line has its target 8 to 15 m down, where its multiple is clearer than itself.
+
+    A small refraction line is several times quicker to make: 3 to 6 m deep, with five shots on 24 channels, for 0.4 s.
+    """
     rng = np.random.default_rng([seed, [*KINDS, *HARD_KINDS].index(kind), reflection])
     if reflection:
         depth, cell, frequency, samples, geophone = rng.uniform(15, 34), 0.2, rng.uniform(150, 220), 800, 100
@@ -171,9 +174,11 @@ def write_line(kind, seed, folder, reflection=False, shallow=False):
         geophone, channels = rng.choice([4.5, 10, 14]), rng.choice([24, 48])
         if kind.startswith("deep"):
             depth = rng.uniform(10, 13)
+        if small:
+            depth, channels, samples = np.interp(depth, (3, 13), (3, 6)), 24, 1600
         spacing = np.clip(np.ceil(2 * rng.uniform(8, 11) * depth / channels) / 2, 1, 4)
         places = spacing * np.arange(channels)
-        shots = (np.rint(np.linspace(-0.1, 1.1, 7) * (channels - 1)) + 0.5) * spacing
+        shots = (np.rint(np.linspace(-0.1, 1.1, 5 if small else 7) * (channels - 1)) + 0.5) * spacing
         spreads = [(s, places) for s in shots]
     stations = np.unique(np.concatenate([r for _, r in spreads]))
     site = ground(kind, rng, stations.max(), depth, cell)
@@ -250,4 +255,6 @@ if __name__ == "__main__":
     every = KINDS | HARD_KINDS
     if len(sys.argv) < 4 or sys.argv[1] not in every:
         sys.exit(__doc__ + "\n" + "\n".join(f"    {kind:10} {what}" for kind, what in every.items()))
-    write_line(sys.argv[1], int(sys.argv[2]), Path(sys.argv[3]), sys.argv[4:] == ["reflection"])
+    write_line(
+        sys.argv[1], int(sys.argv[2]), Path(sys.argv[3]), "reflection" in sys.argv[4:], small="small" in sys.argv[4:]
+    )

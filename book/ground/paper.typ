@@ -12,9 +12,10 @@
 
 = The lines
 
-Each line has seven shots on 24 or 48 geophones, made by viscoelastic finite differences. Velocity rises with depth and is
-patchy. The records have an air wave, noise, hum, clipping, a dead and a reversed channel, and trigger errors. There are
-two lines of each kind of ground. Their seeds were not used in developing velan, but these kinds of ground were.
+Each line has five shots on 24 geophones, and any boundary is 3 to 6 m down. It is made by viscoelastic finite differences. Velocity rises with depth and is
+patchy. The records have an air wave, noise, hum, clipping, a dead and a reversed channel, and trigger errors. There is
+one line of each kind of ground. Their seed was not used in developing velan, but these kinds of ground were. The lines are
+small, so that the book builds quickly. The manual has figures for 42 larger and deeper ones.
 
 #rows((
   ("Kind", "Ground"),
@@ -35,7 +36,7 @@ depth. A false depth is one on a line that has no boundary.
 #rows(m.summary)[The three methods, over all the lines.]
 #rows(m.rows)[Each line with a boundary: the mean error of each method's depth, and the stations with the right or the
   opposite verdict, all in per cent. A negative error is too shallow.]
-#fig("hill")[The first line of the kind _hill_: its tomogram, and the water table from the layers.]
+#fig("hill")[The line of the kind _hill_: its tomogram, and the water table from the layers.]
 #fig("depths")[The same line, by each method.]
 
 = Where each fails

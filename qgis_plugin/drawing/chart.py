@@ -84,7 +84,7 @@ class Chart:
         margins.addRect(self.scale.frame)
         self.painter.fillPath(margins, QColor(WHITE))
 
-    def ramp(self, colours: Sequence[int], low: str, high: str) -> None:
+    def ramp(self, colours: Sequence[int], low: str, middle: str, high: str) -> None:
         """A scale of colours, above the frame's right end."""
         frame, width = self.scale.frame, 80
         right = frame.right() - QFontMetricsF(self.painter.font()).horizontalAdvance(high) - 4
@@ -93,6 +93,7 @@ class Chart:
             picture.setPixel(place, 0, colour)
         self.painter.drawImage(QRectF(right - width, frame.top() - 16, width, 10), picture)
         self.words(QPointF(right - width - 4, frame.top() - 11), low, anchor=1)
+        self.words(QPointF(right - width / 2, frame.top() - 11), middle)
         self.words(QPointF(right + 4, frame.top() - 11), high, anchor=0)
 
     def axes(self, across: str, up: str, sign: int = 1) -> None:

@@ -91,12 +91,13 @@ class Profile:
         chart.key(
             [LOOKS[kind] for kind in LOOKS if kind in kinds]
             + [("± 2σ", "band", BAND, BAND)] * has_errors
-            + [("refractor", "line", INK, INK)] * (len(speeds) > 1)
+            + [("ground, and refractor", "line", INK, INK)] * (len(speeds) > 1)
         )
         frame = chart.scale.frame
         if self.tomogram and self.shows_tomogram:
-            speeds_shown = (f"{self.tomogram[end]:.0f}" for end in ("low", "high"))
-            chart.ramp(self.tomogram["image"].colorTable()[1:], next(speeds_shown), f"{next(speeds_shown)} m/s")
+            low, high = self.tomogram["low"], self.tomogram["high"]
+            figures = f"{low:.0f}", f"{(low * high) ** 0.5:.0f}", f"{high:.0f} m/s"
+            chart.ramp(self.tomogram["image"].colorTable()[1:], *figures)
         for letter, x, anchor in zip(self.ends, (frame.left() + 4, frame.right() - 4), (0, 1)):
             chart.words(QPointF(x, frame.top() + 10), letter, anchor=anchor, halo=True)
         stretch = f"Vertical exaggeration {exaggeration_of(chart.scale):.1f}×"

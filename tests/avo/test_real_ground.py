@@ -13,6 +13,7 @@ from velan.physics.coefficients import Rock
 OFFSETS = np.arange(1, 49.0)
 
 
+@pytest.mark.slow
 def test_real_ground_is_judged_rightly_or_not_at_all():
     pairs = [(kind, verdict_on(*line)["verdict"]) for kind, *line, _ in map(real_line, range(6))]
     assert all(verdict in (kind, "unknown") for kind, verdict in pairs)

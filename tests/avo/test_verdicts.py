@@ -45,6 +45,7 @@ def test_measured_amplitudes_follow_the_model_and_avoid_ground_roll(water):
     assert velan.avoextract(*survey, HORIZON, groundroll=300)["offset"].min() > 24
 
 
+@pytest.mark.slow
 def test_random_ground_is_judged_rightly_or_not_at_all():
     pairs = [(kind, verdict_on(*line)["verdict"]) for kind, *line, _ in map(random_line, range(1000, 1016))]
     assert all(verdict in (kind, "unknown") for kind, verdict in pairs)
@@ -147,6 +148,7 @@ def test_conflicting_evidence_is_unknown():
     assert set(found["interpretation"]) == {"unknown"}
 
 
+@pytest.mark.slow
 def test_the_main_job_takes_s_wave_picks(shell):
     velan.write_table("p.csv", flat_picks((700, 1900)))
     velan.write_table("s.csv", flat_picks((220, 400), (2.5,)))
@@ -155,6 +157,7 @@ def test_the_main_job_takes_s_wave_picks(shell):
     assert Path("a/report.pdf").exists()
 
 
+@pytest.mark.slow
 def test_the_main_job_takes_s_wave_records(shell):
     velan.write_table("p.csv", flat_picks((700, 1900)))
     shell("sfshotsynth velocity=220,400 depth=2.5 shots=-1,47,95 nx=48 x0=0 dx=2 nt=1200 noise=0.02 segy=s.sgy")

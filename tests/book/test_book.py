@@ -52,6 +52,7 @@ def files():
     }
 
 
+@pytest.mark.slow
 def test_a_book_builds_once_repeats_itself_and_cleans_up(book, shell):
     sources = files()
     shell(f"{book} -j2")

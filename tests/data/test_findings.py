@@ -64,6 +64,7 @@ def test_a_log_line_is_read_back(entry):
     assert Entry.parse(entry.line(with_place=True)) == entry
 
 
+@pytest.mark.slow
 def test_a_run_keeps_every_finding_and_rewording_them_changes_nothing_else(shell):
     picks = flat_picks((700, 1900))
     picks["time"] += 0.005 * (picks["source_distance"] == 95)

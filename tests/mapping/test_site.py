@@ -100,6 +100,7 @@ def test_no_contours_without_support(tmp_path, lines):
     assert not vertices(path, "flow")
 
 
+@pytest.mark.slow
 def test_errors_that_lines_carry_make_no_slope(tmp_path):
     generator, drawn = np.random.default_rng(4), 0
     for _ in range(20):

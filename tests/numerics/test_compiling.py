@@ -22,11 +22,14 @@ CHANGES = {
     "for name, method in inspect.getmembers(caching.Cache, inspect.isfunction):\n"
     "    names = tuple(each.replace('_cache_file', '_store') for each in method.__code__.co_names)\n"
     "    method.__code__ = method.__code__.replace(co_names=names)",
-    "a module": "sys.modules['numba.core.serialize'] = None",
+    "a function": "import types, numba.core.serialize as real\n"
+    "moved = sys.modules[real.__name__] = types.ModuleType(real.__name__)\n"
+    "vars(moved).update({name: each for name, each in vars(real).items() if name != 'dumps'})",
 }
 
 
 @pytest.mark.parametrize("change", CHANGES)
+@pytest.mark.slow
 def test_kernels_run_and_are_kept_when_numba_changes(shell, change):
     Path("script.py").write_text(SCRIPT.format(change=CHANGES[change]))
     said = [shell(f"NUMBA_CACHE_DIR=cache {sys.executable} script.py").stdout.split() for _ in range(2)]

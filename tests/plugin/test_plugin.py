@@ -84,6 +84,7 @@ def results(tmp_path_factory, qgis_python, data):
 @pytest.mark.parametrize(
     "name", [name for file in CHECKS for name in re.findall(r"^def (check_\w+)", file.read_text(), re.M)]
 )
+@pytest.mark.slow
 def test_in_qgis(results, name):
     if not re.search(os.environ.get("VELAN_ONLY", ""), name):
         pytest.skip("VELAN_ONLY leaves it out")

@@ -21,6 +21,7 @@ def processed(kind, seed, folder):
 
 
 @pytest.mark.parametrize(("kind", "seed"), [("sand", 3), ("hill", 1), ("rock", 3)])
+@pytest.mark.slow
 def test_a_boundary_under_loose_ground(kind, seed, tmp_path):
     figures = processed(kind, seed, tmp_path)[0]
     assert figures["picks"] >= 0.9
@@ -33,11 +34,13 @@ def test_a_boundary_under_loose_ground(kind, seed, tmp_path):
 
 
 @pytest.mark.parametrize("kind", ["gravel", "wetrock"])
+@pytest.mark.slow
 def test_stiff_saturated_ground_is_called_neither_water_nor_rock(kind, tmp_path):
     processed(kind, 2, tmp_path)
     assert set(velan.read_table(tmp_path / "watertable.csv")["interpretation"]) == {"unknown"}
 
 
+@pytest.mark.slow
 def test_weathered_rock_has_a_tomogram_and_no_water_table(tmp_path):
     figures, picks = processed("weathered", 3, tmp_path)
     assert figures["phantom"] == 0

@@ -43,6 +43,7 @@ def test_uniform_layers_draw_no_warning_and_need_no_start(velocities, thicknesse
     assert np.std(modelled["residual_time"]) < 3e-4
 
 
+@pytest.mark.slow
 def test_errors_hold_on_irregular_ground():
     scores = []
     for seed in range(8):
@@ -64,6 +65,7 @@ def test_a_level_boundary_under_a_hill():
 
 
 @pytest.mark.parametrize("gradient", [30, 60, 150])
+@pytest.mark.slow
 def test_smooth_ground_has_no_sharp_boundary(gradient):
     table = layers_of(gradient_picks(gradient=gradient, noise=5e-4))
     assert np.isnan(table["depth"]).all()
@@ -85,6 +87,7 @@ def test_the_headline_says_how_much_water_could_hide_on_rock():
 
 
 @pytest.mark.parametrize(("shot", "error"), [(-1, 0.07), (47, -0.004), (95, 0.005)])
+@pytest.mark.slow
 def test_a_mistimed_shot_is_found_and_does_no_harm(shot, error):
     picks = flat_picks()
     picks["time"] += error * (picks["source_distance"] == shot)
@@ -122,6 +125,7 @@ def scrambled():
         (scrambled(), "unexplained", "no ground explains"),
     ],
 )
+@pytest.mark.slow
 def test_picks_that_cannot_give_a_depth_give_none(picks, status, words):
     with pytest.warns(velan.VelanWarning, match=words):
         table = velan.refrlayers(picks).refractors
@@ -133,6 +137,7 @@ def test_picks_that_cannot_give_a_depth_give_none(picks, status, words):
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.slow
 def test_no_velocity_is_outside_what_ground_can_have(seed):
     """A late time zero looks like a very slow top layer, and a flat branch like an endlessly fast one."""
     random = np.random.default_rng(seed)
@@ -144,6 +149,7 @@ def test_no_velocity_is_outside_what_ground_can_have(seed):
     assert 80 <= np.nanmin(speeds) <= np.nanmax(speeds) <= 8000
 
 
+@pytest.mark.slow
 def test_the_program_takes_either_table_as_its_input(shell):
     velan.write_table("picks.csv", flat_picks())
     shell("sfplusminus < picks.csv > start.csv; sfrefrlayers < picks.csv refractor=start.csv modelled=m.csv > a.csv")

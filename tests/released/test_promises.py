@@ -44,6 +44,7 @@ def assert_reviewed(folder):
 
 
 @pytest.mark.parametrize("commit", FORMATS)
+@pytest.mark.slow
 def test_a_released_folder_rebuilds_with_its_review_and_its_edits(shell, commit):
     old = released(commit)
     velan.write_table("stations.csv", GRID_STATIONS)

@@ -62,6 +62,7 @@ def assert_set_aside(earlier, message):
 
 
 @pytest.mark.parametrize(("send", "sign"), [(os.killpg, signal.SIGINT), (os.kill, signal.SIGTERM)])
+@pytest.mark.slow
 def test_an_interrupted_build(shell, earlier, send, sign):
     build = build_until_halfway()
     send(build.pid, sign)
@@ -74,6 +75,7 @@ def test_an_interrupted_build(shell, earlier, send, sign):
     assert Path("a/report.pdf").stat().st_size
 
 
+@pytest.mark.slow
 def test_a_killed_build_whose_input_is_then_changed_back(shell, earlier):
     build = build_until_halfway()
     os.killpg(build.pid, signal.SIGSTOP)
@@ -88,6 +90,7 @@ def test_a_killed_build_whose_input_is_then_changed_back(shell, earlier):
     assert not [*Path("a").rglob(".part*"), *Path("a").glob(".earlier*"), *Path("a").glob(".unfinished")]
 
 
+@pytest.mark.slow
 def test_a_build_that_runs_out_of_room(shell, earlier):
     assert_set_aside(earlier, shell("ulimit -f 60; velan run a", fails=True).stderr)
     shell("velan run a")
@@ -136,6 +139,7 @@ def test_a_killed_program_leaves_no_header_and_its_rerun_tidies_up(shell):
     assert sorted(os.listdir()) == ["flat.rsf", "flat.rsf@", "packed.rsf"]
 
 
+@pytest.mark.slow
 def test_first_runs_at_once_announce_their_compiling_and_agree(shell):
     """Lone gathers and many need different code from the same kernels."""
     scans = []

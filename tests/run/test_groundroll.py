@@ -3,11 +3,13 @@ from pathlib import Path
 import numpy as np
 import pyogrio
 import pypdf
+import pytest
 import velan
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
+@pytest.mark.slow
 def test_the_demo_ends_in_water_and_takes_a_users_own_curve(shell):
     shell(f"sfshotsynth par={EXAMPLES}/line.par segy=records.sgy")
     command = f"velan run demo refraction=records.sgy stations={EXAMPLES}/stations.csv crs=EPSG:27700"

@@ -15,6 +15,7 @@ def misses(folder, truth):
 
 
 @pytest.mark.parametrize(("name", "rms", "stations"), [("water", 0.3, 61), ("rock", 0.55, 65)])
+@pytest.mark.slow
 def test_full_wave_lines(data, shell, name, rms, stations):
     said = shell(f"velan run a reflection={data}/elastic/{name}/reflection.sgy crs=EPSG:27700").stderr
     assert "dead traces, zeroed: channel 17 (48 shots) [traces-edited]\n" in said
@@ -50,6 +51,7 @@ def test_full_wave_lines(data, shell, name, rms, stations):
     )
 
 
+@pytest.mark.slow
 def test_both_methods_together(data, shell):
     records = data / "elastic/water"
     said = shell(f"velan run a refraction={records}/refraction.sgy reflection={records}/reflection.sgy").stderr
@@ -61,6 +63,7 @@ def test_both_methods_together(data, shell):
     assert water["depth_error"][both].mean() < 0.8 * water["depth_error"][~both].mean()
 
 
+@pytest.mark.slow
 def test_the_soils_ringing_can_be_taken_out(data, shell):
     shell(f"velan run a reflection={data}/elastic/water/reflection.sgy demultiple=y")
     errors = misses("a", velan.read_table(data / "elastic/water/truth.csv"))[1]
@@ -72,6 +75,7 @@ def test_the_soils_ringing_can_be_taken_out(data, shell):
     assert ratios[1] < 0.7 * ratios[0]
 
 
+@pytest.mark.slow
 def test_another_depth_under_ground_roll_and_an_air_wave(shell):
     shell(f"{SYNTHETIC} velocity=420,950,2100 depth=2.5,21 statics=0.0002; velan run a reflection=line.sgy")
     water = velan.read_table("a/watertable.csv")
@@ -79,6 +83,7 @@ def test_another_depth_under_ground_roll_and_an_air_wave(shell):
     assert "rampmute kind=air" not in Path("a/SConstruct").read_text()  # at 360 Hz it is outside the band
 
 
+@pytest.mark.slow
 def test_a_line_with_no_reflector_says_so(shell):
     result = shell(f"{SYNTHETIC} velocity=400,830 depth=3.5; velan run a reflection=line.sgy")
     assert "no reflection was found" in result.stderr
@@ -87,6 +92,7 @@ def test_a_line_with_no_reflector_says_so(shell):
     assert Path("a/report.pdf").exists()
 
 
+@pytest.mark.slow
 def test_a_shallow_target_under_real_soil_is_not_put_at_its_multiple(shell):
     grounds.write_line("layered", 1, line := Path("line"), True, True)
     said = shell("velan run a reflection=line/records.sgy crs=EPSG:27700").stderr
@@ -95,11 +101,13 @@ def test_a_shallow_target_under_real_soil_is_not_put_at_its_multiple(shell):
     assert not any(code in said for code in ("mistimed-shots", "one-direction", "source-misplaced"))
 
 
+@pytest.mark.slow
 def test_the_first_breaks_are_picked_and_fitted_once(shell, monkeypatch):
     Path("bin").mkdir()
     Path("bin/sitecustomize.py").write_text(
         f"import sys; print(*sys.orig_argv, file=open({str(Path('ran').absolute())!r}, 'a'))"
     )
+    monkeypatch.setenv("VELAN_WORKERS", "n")  # so that each step starts a Python, which is counted
     monkeypatch.setenv("PYTHONPATH", str(Path("bin").absolute()))
     shell(SYNTHETIC.replace("ns=24", "ns=6") + " velocity=420,950,2100 depth=2.5,21")
     shell(command := "velan run a reflection=line.sgy")
@@ -110,6 +118,7 @@ def test_the_first_breaks_are_picked_and_fitted_once(shell, monkeypatch):
     assert [Path("ran").read_text().count(name) for name in ("sffirstbreak", "sfrefrlayers")] == [1, 1]
 
 
+@pytest.mark.slow
 def test_first_breaks_that_give_no_ground_still_leave_a_report(shell):
     result = shell(SYNTHETIC.replace("ns=24", "ns=1") + " velocity=400,830 depth=3.5; velan run a reflection=line.sgy")
     assert "[one-shot]" in result.stderr

@@ -45,6 +45,7 @@ def test_line_a_is_shallower_because_its_refractor_has_a_gradient(data):
     assert np.median(layers["velocity"][layers["layer"] == 2]) == pytest.approx(1 / near[0], rel=0.15)
 
 
+@pytest.mark.slow
 def test_line_b_runs_to_a_map(data, shell):
     result = shell(
         f"velan run b refraction={data}/field/line-b stations={data}/field/line-b/field_example_02_coordinates.txt"
@@ -61,6 +62,7 @@ def test_line_b_runs_to_a_map(data, shell):
     assert layer["total_bounds"][1] > 7_632_000
 
 
+@pytest.mark.slow
 def test_full_wave_line(data, shell):
     assert not shell(f"velan run e refraction={data}/elastic/water/refraction.sgy crs=EPSG:27700").stderr
     assert "record for 1 s or more" in " ".join(pypdf.PdfReader("e/report.pdf").pages[0].extract_text().split())
@@ -72,6 +74,7 @@ def test_full_wave_line(data, shell):
     assert water["depth_error"].max() < 1
 
 
+@pytest.mark.slow
 def test_awkward_names_stay_text(shell):
     folder, line = 'l\'é $HOME | "a" && b=c', '=#[$(touch hacked)] "*x*"'
     Path(folder).mkdir()
@@ -91,6 +94,7 @@ def test_awkward_names_stay_text(shell):
     assert not list(Path().rglob("hacked"))
 
 
+@pytest.mark.slow
 def test_own_picks_edits_review_and_rebuilds(shell):
     velan.write_table("picks.sgt", flat_picks())
     shell("velan run a picks=picks.sgt")
@@ -101,7 +105,7 @@ def test_own_picks_edits_review_and_rebuilds(shell):
 
     mine = Path("a/picks.csv").read_text().replace("used", "mine")
     Path("a/picks.csv").write_text(mine)
-    edited = Path("a/SConstruct").read_text().replace('"plusminus <', '"plusminus method=grm <')
+    edited = Path("a/SConstruct").read_text().replace('"plusminus ', '"plusminus method=grm ')
     Path("a/SConstruct").write_text(edited)
     Path("a/review.csv").write_text("line,distance,status\na,10,rejected\n")
     velan.write_table("picks.sgt", flat_picks(thicknesses=(6,)))
@@ -119,6 +123,7 @@ def test_own_picks_edits_review_and_rebuilds(shell):
     assert Path("a/review.csv").exists()
 
 
+@pytest.mark.slow
 def test_a_line_without_a_refractor_still_gets_its_report(shell):
     velan.write_table("picks.csv", flat_picks((600,), ()))
     original = Path("picks.csv").read_text()

@@ -16,6 +16,7 @@ def changed_at(*names):
     return [Path("farm", name).stat().st_mtime_ns for name in names]
 
 
+@pytest.mark.slow
 def test_a_site_with_a_bad_line_and_an_unmapped_one(shell):
     Path("field data").mkdir()
     rows = ["Line;picks;stations;crew"]
@@ -80,6 +81,7 @@ def test_a_bad_table_is_refused_before_anything_is_made(shell, rows, words):
     assert os.listdir() == ["lines.csv"]
 
 
+@pytest.mark.slow
 def test_a_report_that_cannot_be_made_does_not_cost_the_tables_or_the_map(shell):
     velan.write_table("picks.csv", flat_picks())
     Path("lines.csv").write_text("line,picks\na,picks.csv\n")

@@ -51,6 +51,7 @@ def clean_depth(line):
 
 @pytest.mark.parametrize("size", [0.3, 5])
 @pytest.mark.parametrize("shape", ["ringing", "pulse"])
+@pytest.mark.slow
 def test_trigger_crosstalk_is_taken_off(tmp_path, line, shape, size):
     times = line[1].step * np.arange(line[0].shape[1])
     wave = np.sin(2 * np.pi * 200 * times) * np.exp(-times / 0.01) if shape == "ringing" else np.exp(-times / 0.006)

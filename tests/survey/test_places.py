@@ -209,6 +209,7 @@ def test_the_lake_is_placed_by_the_crews_own_files(data, shell):
     assert (geometry["receiver_longitude"][11], geometry["receiver_latitude"][11]) == (-91.62601, 17.11717)
 
 
+@pytest.mark.slow
 def test_picks_in_feet_with_two_tables_of_stations(shell):
     picks = flat_picks()
     velan.write_table("p.csv", {name: each / (1 if name == "time" else 0.3048) for name, each in picks.items()})

@@ -26,6 +26,7 @@ def test_real_mouse_and_key_events(shell, screen):
     shell(f"{screen} {sys.executable} {Path(__file__).with_name('drive.py')}")
 
 
+@pytest.mark.slow
 def test_edits_outlive_a_kill_and_every_rebuild_and_are_marked(shell, screen):
     shell(f"{SYNTH} && velan run a refraction=a.sgy")
     automatic, picked = velan.read_table("a/picks.csv", velan.Picks), Path("a/unedited-picks.csv").stat().st_mtime_ns

@@ -14,6 +14,7 @@ from velan.data.survey import offsets_of, shots_of
 from velan.data.table import TableLike
 
 ENDS = ("source_distance", "receiver_distance")
+LATEST = 2.0  # s; a later first break was surely typed in milliseconds
 
 
 class Slots(NamedTuple):
@@ -90,7 +91,7 @@ def check_edits(edits: PickEdits) -> None:
     for is_wrong, fault in (
         (is_shift & (np.isnan(shifts) | np.isfinite(times)), "has no receiver_distance; give it"),
         (~is_shift & (np.nan_to_num(shifts) != 0), "has time_shift, which is for a whole shot; give it a row alone"),
-        (np.abs(np.fmax(times, np.abs(shifts))) > 2, "is over 2 s; give seconds, or head the column 'time (ms)'"),
+        (np.abs(np.fmax(times, np.abs(shifts))) > LATEST, "is over 2 s; give seconds, or head the column 'time (ms)'"),
     ):
         if is_wrong.any():
             raise VelanError(f"row {np.argmax(is_wrong) + 1} of the pick edits {fault}")

@@ -48,4 +48,4 @@ def axis_label(axis: Axis, usual: str) -> str:
 
 
 def layer_name(layer: float) -> str:
-    return "direct wave" if layer == 1 else f"layer {layer:g}"
+    return "top layer" if layer == 1 else f"layer {layer:g}"

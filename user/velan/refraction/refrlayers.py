@@ -7,7 +7,7 @@ import numpy as np
 from velan.data.arrays import Array
 from velan.data.columns import Columns, join_rows, numbers, require_columns, select_rows
 from velan.data.errors import VelanError
-from velan.data.findings import silenced
+from velan.data.findings import note, silenced
 from velan.data.inputs import Picks, Stations
 from velan.data.outputs import Refractors
 from velan.data.settings import Changes, changed
@@ -118,6 +118,8 @@ def _layer_counts(arrivals: Arrivals, layers: int | None) -> range | None:
     stated = int(arrivals.branches.max()) + 1
     if layers or (stated > 1 and np.all(arrivals.branches >= 0)):
         return range(layers or stated, (layers or stated) + 1)
+    if stated > 1:
+        note("layers-named", count=stated)
     return range(stated, MOST_LAYERS + 1) if stated > 1 else None
 
 

@@ -20,10 +20,10 @@ from velan.wording.groundroll import NO_CURVE
 
 CAPTIONS = {
     "section": (
-        "Depth section. A boundary should lie within its dashed band at 19 stations in 20. A tomogram, where one is "
+        "Depth section. Any boundary should lie within its dashed band at 19 stations in 20. A tomogram, where one is "
         "drawn in colour, smears every sharp boundary, and is white where no ray goes."
     ),
-    "map": "The stations, coloured by the depth of the water-like refractor.",
+    "map": "The stations. Those that have a water table are coloured by its depth.",
     "records": (
         "Shot records with their first breaks. Each trace is scaled for its first arrival. Of many shots, "
         "an even spread is shown."
@@ -41,9 +41,9 @@ CAPTIONS = {
         "Water raises vp and leaves vs alone, so its reflection stays strong past the critical angle."
     ),
     "dispersion": (
-        "Ground roll. Dark is where the traces agree in phase. Water leaves vs alone and rock raises it, so their "
-        "curves part at long wavelengths, on the left; dotted is the next mode. Where a curve was fitted, vs and "
-        "Poisson's ratio follow, down to half the longest wavelength. Their sharp steps come from the first breaks."
+        "Ground roll. Dark is where the traces agree in phase. Where a curve could be fitted, those of water and of "
+        "rock are drawn. They part at long wavelengths, on the left; dotted is the next mode. Vs and Poisson's ratio "
+        "then follow, down to half the longest wavelength. Their sharp steps come from the first breaks."
     ),
     "crossplot": (
         "Intercept and gradient of each supergather: a shallow water table is class IV+. They need the near offsets, "
@@ -67,8 +67,9 @@ CAPTIONS = {
         "One shot, unfiltered and through a series of band-passes, with every trace at its own scale. "
         "The bands worth keeping are those in which reflections show and ground roll does not."
     ),
-    "plusminus": "Plus and minus times from all pairs of shots, for the uniform layers of the classic method.",
+    "plusminus": "Plus and minus times, for the classic method's uniform layers. For comparison only.",
 }
+STEP_NAMES = {"plusminus": "plus-minus, for comparison only"}
 
 
 def velanreport(
@@ -128,7 +129,9 @@ def velanreport(
         "headline": headline,
         "detail": detail,
         "warnings": [[sentence(each.text), each.code] for each in entries if each.level == "warning"],
-        "notes": [[sentence(each.text), each.step] for each in entries if each.level != "warning"],
+        "notes": [
+            [sentence(each.text), STEP_NAMES.get(each.step, each.step)] for each in entries if each.level != "warning"
+        ],
         "figures": [
             {"file": copy, "caption": CAPTIONS.get(name, name), "leads": name in ("section", "map")}
             for copy, (name, _) in named.items()

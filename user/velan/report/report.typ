@@ -5,7 +5,12 @@
 
 #let leading = data.figures.filter(item => item.leads)
 #if leading.len() > 0 { picture(leading.first()) }
-#if data.layers.len() > 0 { rows(data.layers) }
+#if data.layers.len() > 0 {
+  rows(data.layers)
+  if "By plus-minus (m)" in data.layers.first() {
+    text(size: 8pt, fill: grey)[Plus-minus is only for comparison. It is too shallow where velocity rises with depth.]
+  }
+}
 
 = Warnings
 #if data.warnings.len() == 0 [There are none.] else { tagged(data.warnings) }

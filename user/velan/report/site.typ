@@ -25,13 +25,14 @@
 
 = Mis-ties
 #if data.ties.len() == 0 [No two lines meet where both have a water table.] else [
-  #block(sticky: true)[A mis-tie is the first line's water level less the other's, where they meet.]
+  #block(sticky: true)[A mis-tie is the first line's water level minus the other's, where they meet. It includes any
+    difference in their elevations of the ground.]
   #rows(data.ties, size: 8pt)
 ]
 
 = Boreholes
 #if data.boreholes.len() == 0 [None were given.] else [
-  #block(sticky: true)[A residual is the borehole's water level less that of the nearest line, if one is near enough.]
+  #block(sticky: true)[A residual is the borehole's water level minus that of the nearest line, if one is near enough.]
   #rows(data.boreholes, size: 8pt)
 ]
 

@@ -48,7 +48,6 @@
 = How to read the result
 Depths are below the ground, and ± is one standard deviation. It covers the picks, the velocities and the
 other layerings that fit. It does not cover a slow layer under a faster one, which refraction cannot see.
-Plus-minus takes each layer as uniform, so its depth is too small where velocity rises with depth.
 
 *Water* means that the velocity suits saturated ground and that ground roll, AVO, S waves or a borehole agree. *Possible* means
 velocity alone. *Rock* is too fast for saturated sediment, or raises the S velocity too. *Unknown* means that the

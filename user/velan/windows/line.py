@@ -11,7 +11,7 @@ from velan.data.errors import VelanError
 from velan.data.findings import silenced
 from velan.data.inputs import Picks
 from velan.data.survey import Survey, shots_of
-from velan.picking.edits import pickapply, slots_of
+from velan.picking.edits import LATEST, pickapply, slots_of
 from velan.windows.journal import Journal
 
 
@@ -55,6 +55,8 @@ class PickedLine:
 
     def set_times(self, times: Mapping[int, float]) -> None:
         """A missing time removes the pick."""
+        if any(time <= self.survey.time.origin or time > min(self.survey.time.end, LATEST) for time in times.values()):
+            raise VelanError("That is outside the record, or too late for a first break; nothing was changed")
         layers = np.where(self.is_edited, self.layers, np.nan)
         changes = {
             trace: {"time": round(time, 6), "layer": layers[trace] if time == time else np.nan}

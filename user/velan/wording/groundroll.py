@@ -52,7 +52,7 @@ MESSAGES = {
     "dispersion-windows": Message(
         lambda count, length, shots: (
             f"ground roll scanned in {counted(count, 'window')} of {length:.0f} m, "
-            f"each with up to {counted(shots, 'shot')}"
+            f"each from up to {counted(shots, 'one-sided gather')}"
         )
     ),
     "too-few-channels": Message(

@@ -10,5 +10,11 @@ def listed(items: Iterable[object], most: int = 6) -> str:
     return ", ".join(words[:most]) + rest
 
 
+def metres(places: Iterable[object], most: int = 12) -> str:
+    """As `listed`, with the unit before the count of the rest."""
+    named, joint, rest = listed(places, most).partition(" and ")
+    return f"{named} m{joint}{rest}"
+
+
 def counted(number: float, noun: str) -> str:
     return f"{number:.0f} {noun}{'' if number == 1 else 's'}"

@@ -1,7 +1,7 @@
 """Findings about field records, tables and positions."""
 
 from velan.wording.message import GRAVE, MINOR, Message
-from velan.wording.phrases import counted, listed
+from velan.wording.phrases import counted, listed, metres
 
 SPREAD_CURE = "give spread=, a table of file, source_distance, first_receiver, spacing"
 DELAY_CURE = "give the time of the first sample in delay=, or for single files in spread="
@@ -203,7 +203,7 @@ MESSAGES = {
         "Rename the columns if they hold those.",
     ),
     "steep-ground": Message(
-        lambda places: f"the stations' ground is steeper than 45° after {listed(places)} m; check those elevations",
+        lambda places: f"the stations' ground is steeper than 45° after {metres(places)}; check those elevations",
         "An elevation is probably mistyped.",
     ),
     "distances-contradict-map": Message(

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from velan.wording.message import GRAVE, MINOR, Message
-from velan.wording.phrases import counted, listed
+from velan.wording.phrases import counted, listed, metres
 
 # Why a trace has no pick.
 REASONS = {
@@ -21,7 +21,7 @@ USE_RAY_TRACING = "This comes from `sfplusminus`. Use `sfrefrlayers`, which weig
 
 def _layering(velocities: Sequence[float], depths: Sequence[float]) -> str:
     speeds, tops = (round(each, -1) for each in velocities), (round(each, 1) for each in depths)
-    return f"{len(velocities)} layers ({listed(speeds)} m/s, with boundaries near {listed(tops)} m)"
+    return f"{len(velocities)} layers ({listed(speeds)} m/s, with boundaries near {metres(tops)})"
 
 
 MESSAGES = {
@@ -49,11 +49,14 @@ MESSAGES = {
         "The record was removed or renamed, or the positions have changed. The rows stay in `pick-edits.csv`.",
         GRAVE,
     ),
+    "layers-named": Message(
+        lambda count: f"the picks name layer {count}, so the fit must have {count} or more; to leave it free, name none"
+    ),
     "hum-removed": Message(lambda frequency, count: f"took mains hum of {frequency:.0f} Hz off {count} of the traces"),
     "reversed-geophones": Message(lambda traces: f"reversed polarity, allowed for: {traces}"),
     "crosstalk-removed": Message(
         lambda places: (
-            f"took the trigger's cross-talk off the shots at {listed(places)} m; check their picks before 40 ms"
+            f"took the trigger's cross-talk off the shots at {metres(places)}; check their picks before 40 ms"
         ),
         "The trigger's signal leaked into every channel. Look at the near picks of those shots.",
         MINOR,
@@ -107,9 +110,7 @@ MESSAGES = {
         "The two may also count their distances from different origins.",
         GRAVE,
     ),
-    "end-stations-unpicked": Message(
-        lambda places: f"no depth at the end stations without any pick: {listed(places)} m"
-    ),
+    "end-stations-unpicked": Message(lambda places: f"no depth at the end stations without any pick: {metres(places)}"),
     "one-shot": Message(
         lambda: "all picks are from one shot point, so dip cannot be told from velocity; add a shot at the other end",
         "No depth is given.",

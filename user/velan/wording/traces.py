@@ -1,7 +1,7 @@
 """Findings about what the formats of records say, and which traces count."""
 
 from velan.wording.message import GRAVE, MINOR, Message
-from velan.wording.phrases import counted, listed
+from velan.wording.phrases import counted, listed, metres
 
 MESSAGES = {
     # What the formats say
@@ -80,10 +80,10 @@ MESSAGES = {
     ),
     # Blows
     "blows-subtracted": Message(
-        lambda sources: f"opposite blows were subtracted at {counted(len(sources), 'source')}: {listed(sources)} m"
+        lambda sources: f"opposite blows were subtracted at {counted(len(sources), 'source')}: {metres(sources)}"
     ),
     "blows-unpaired": Message(
-        lambda sources: f"no opposite blow was found at {listed(sources)} m, so any P waves there are not cancelled"
+        lambda sources: f"no opposite blow was found at {metres(sources)}, so any P waves there are not cancelled"
     ),
     "blows-unlike": Message(
         lambda files: (

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from velan.wording.message import GRAVE, MINOR, Message
-from velan.wording.phrases import counted, listed
+from velan.wording.phrases import counted, listed, metres
 
 
 def _places(places: Iterable[tuple[str, float]]) -> str:
@@ -152,7 +152,7 @@ MESSAGES = {
     ),
     "review-outdated": Message(
         lambda places: (
-            f"the review's depth at {listed(places)} m differs from the survey's; "
+            f"the review's depth at {metres(places)} differs from the survey's; "
             "review it again, or mark it edited to use it"
         ),
         "The depth has moved by more than 5 cm since it was judged. The decision still holds.",
@@ -184,7 +184,9 @@ MESSAGES = {
         lambda: "the boreholes are in degrees and the line is not, so they have no place on the map; give crs=",
         "With a projected `crs=`, the boreholes are put into it.",
     ),
-    "lines-tie": Message(lambda count, rms: f"lines tie at {counted(count, 'crossing')}, with {rms:.2f} m rms"),
+    "lines-tie": Message(
+        lambda count, rms: f"at {counted(count, 'crossing')}, the lines' water levels differ by {rms:.2f} m rms"
+    ),
     "mistie": Message(
         lambda pairs: (
             "lines differ by more than their errors where they cross: "
@@ -197,7 +199,9 @@ MESSAGES = {
     "contours-need-area": Message(
         lambda: "no contours are drawn: that needs elevations, and a water table on lines that are not all in a row"
     ),
-    "contours-level": Message(lambda: "no contours are drawn: the water table is level within its errors"),
+    "contours-level": Message(
+        lambda: "no contours are drawn: the lines are too uncertain, or too alike, to show a slope"
+    ),
     "contour-interval": Message(
         lambda interval: f"contours are {interval:g} m apart, and drawn where the level is known to better than that"
     ),
