@@ -1,4 +1,4 @@
-"""`velan run` on line-a, in turn with the last release: in full, after one pick is edited, unchanged, and the first time."""
+"""`velan run` on line-a, in turn with the last release: in full, after one edit, unchanged, and the first time."""
 
 import compileall
 import os

@@ -1,5 +1,6 @@
 """Opening the pick window, or saying in one line why it cannot be."""
 
+import gc
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -18,6 +19,8 @@ from velan.system import use_real_pixels
 
 if TYPE_CHECKING:
     import tkinter
+
+    from velan.windows.line import PickedLine
 
 
 @on_records
@@ -65,12 +68,18 @@ def pickedit(
     line = PickedLine(survey, Picks.of(picks), path)
     if modelled is not None:
         line.take_fit(Picks.of(modelled))
+    options = {name: value for name, value in (("layers", layers), ("v1", v1)) if value}
+    show(line, path, Refractors.optional(refractors), options)
+    gc.collect()  # now, in this thread: Tk aborts the process if another thread frees what is left of it
+    return line.picks()
+
+
+def show(line: "PickedLine", path: Path, refractors: Refractors | None, options: dict[str, float]) -> None:
     root = new_root()
     from velan.windows.window import PickWindow
 
     root.title(f"velan picks: {path.absolute().parent.name}")
-    options = {name: value for name, value in (("layers", layers), ("v1", v1)) if value}
-    window = PickWindow(root, line, Refractors.optional(refractors), options)
+    window = PickWindow(root, line, refractors, options)
     failures: list[BaseException] = []
 
     def fail(_: object, error: BaseException, __: object) -> None:
@@ -88,7 +97,6 @@ def pickedit(
         raise KeyboardInterrupt(f"interrupted; your edits are in {path}")
     if failures:
         raise failures[0]
-    return line.picks()
 
 
 def new_root() -> "tkinter.Tk":
