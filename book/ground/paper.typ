@@ -12,8 +12,8 @@
 
 = The lines
 
-Each line has five shots on 24 geophones, and any boundary is 3 to 6 m down. It is made by viscoelastic finite differences. Velocity rises with depth and is
-patchy. The records have an air wave, noise, hum, clipping, a dead and a reversed channel, and trigger errors. There is
+Each line has five shots on 24 geophones, and is made by viscoelastic finite differences. Any boundary is about 3 to 6 m
+down. Velocity rises with depth and is patchy. The records have an air wave, noise, hum, clipping, a dead and a reversed channel, and trigger errors. There is
 one line of each kind of ground. Their seed was not used in developing velan, but these kinds of ground were. The lines are
 small, so that the book builds quickly. The manual has figures for 42 larger and deeper ones.
 
@@ -26,7 +26,7 @@ small, so that the book builds quickly. The manual has figures for 42 larger and
   ("crust", "a water table under a thin, stiff crust"),
   ("rock", "dry ground on dry rock that is as fast as saturated sand"),
   ("weathered", "dry rock that hardens steadily, with no boundary"),
-))[The kinds of ground.]
+), side: left)[The kinds of ground.]
 
 = How often each is right
 
@@ -37,7 +37,7 @@ depth. A false depth is one on a line that has no boundary.
 #rows(m.rows)[Each line with a boundary: the mean error of each method's depth, and the stations with the right or the
   opposite verdict, all in per cent. A negative error is too shallow.]
 #fig("hill")[The line of the kind _hill_: its tomogram, and the water table from the layers.]
-#fig("depths")[The same line, by each method.]
+#fig("depths")[The same line, by each method. The 1500 m/s contour is missing where the tomogram never reaches that velocity.]
 
 = Where each fails
 
@@ -59,5 +59,5 @@ saturated layer on rock, or slow soil under a crust, can put the depth outside i
 does not in water. It needs waves 2.5 times as long as the boundary is deep. Where the records lack them, the verdict stays
 _possible_. Wet clay would pass for water.
 
-#fig("wet")[The ground roll over the water table of the line above.]
-#fig("dry")[The same over dry rock.]
+#fig("wet")[The ground roll of the line of the kind _hill_, which is over water. The two answers part only at the lowest frequencies.]
+#fig("dry")[The ground roll over dry rock. The picked velocity climbs as the longer waves reach the rock.]

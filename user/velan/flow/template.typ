@@ -5,10 +5,10 @@
 #let fig(name, caption) = figure(image("Fig/" + name + ".pdf", width: 100%), caption: caption)
 
 // The first row is the heading.
-#let rows(cells, caption) = figure(
+#let rows(cells, caption, side: right) = figure(
   text(size: 9.5pt, table(
     columns: cells.first().len(),
-    align: (x, y) => if x == 0 { left } else { right },
+    align: (x, y) => if x == 0 { left } else { side },
     inset: (x: 7pt, y: 3pt),
     stroke: (x, y) => if y == 0 { (bottom: 0.5pt) },
     table.header(..cells.first().map(str).map(strong)),
