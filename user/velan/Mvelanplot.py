@@ -97,8 +97,10 @@ def main(
     Fk draws the mean f-k plane of shot records, amplitude their spectra, and bands band-pass panels of one shot.
     """
     from velan.plot.kinds import BY_NAME, TABLE_OF, rendered, velanplot
+    from velan.plot.style import embed_glyphs_only
 
     form = job.figure_format()
+    embed_glyphs_only()
     if job.files and kind not in BY_NAME:
         raise VelanError(f"{job.files[0]} is not key=value; give the input with < file")
     if names and len(set(names)) != len(job.files):

@@ -20,6 +20,8 @@ from velan.system import IS_WINDOWS
 
 # Windows need a process of their own.
 PROGRAMS = {f"sf{name}" for name in program_names()} - {"sfcohprobe", "sfpickedit"}
+# glibc would hand each large array back to the system, and then have the next one's pages cleared one by one.
+KEEP_MEMORY = {"MALLOC_TOP_PAD_": str(2**25), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
 Spawn = Callable[[str, Any, str, Sequence[str], Mapping[str, str]], int]
 
 
@@ -28,8 +30,9 @@ class Worker:
         self.environment, self.has_run = dict(environment), set[str]()
         # The folder of the flow must not come first on the path, as it would with -m.
         start = "import sys; del sys.path[0]; from velan.program.serving import serve; serve()"
+        pipe, environment = subprocess.PIPE, {**KEEP_MEMORY, **environment}
         self.process = subprocess.Popen(
-            [sys.executable, "-c", start], stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, text=True
+            [sys.executable, "-c", start], stdin=pipe, stdout=pipe, env=environment, text=True
         )
 
     def run(self, command: Command) -> int:

@@ -77,7 +77,8 @@ class NumpyLayers:
         rows = np.concatenate([padded[:, :, shift : shift + samples] for shift in range(size[1])], axis=-1)
         total = self.weights[f"{name}.bias"]
         for tap, kernel in enumerate(self.weights[name].reshape(size[0], -1, channels)):
-            total = total + rows[:, tap * dilation : tap * dilation + traces].reshape(-1, len(kernel)) @ kernel
+            part = rows[:, tap * dilation : tap * dilation + traces].reshape(-1, len(kernel)) @ kernel
+            total = np.add(part, total, out=part)
         return total.reshape(*values.shape[:3], channels)
 
     def running_maximum(self, values: Array) -> Array:

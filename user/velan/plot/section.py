@@ -132,9 +132,9 @@ def _frame(canvas: Canvas, panel: Axes, along: Array, ground: Array, floor: floa
     if not is_levelled:
         panel.yaxis.set_major_formatter(lambda value, _: f"{0 - value:g}")
     canvas.legend(5)
-    if not canvas.is_own:  # the user may yet change its shape
+    if not (canvas.is_own and (layout := canvas.figure.get_layout_engine())):  # the user may yet change its shape
         return
-    canvas.figure.draw_without_rendering()
+    layout.execute(canvas.figure)
     stretch = panel.bbox.height / np.ptp(panel.get_ylim()) / (panel.bbox.width / np.ptp(panel.get_xlim()))
     panel.set_title(f"Vertical exaggeration {stretch:.1f}×", loc="right", color=GREY, size="small")
 

@@ -43,6 +43,17 @@ def styled() -> Iterator[None]:
         yield
 
 
+def embed_glyphs_only() -> None:
+    """A PDF has its text already set, so its fonts need no rules for setting it. Cutting those down is slow.
+
+    For programs alone, since it holds for the whole process. The list is private; without it, nothing changes.
+    """
+    from fontTools.subset import Options
+
+    dropped = getattr(Options, "_drop_tables_default", [])
+    dropped += [name for name in ("GSUB", "GPOS", "GDEF", "MATH", "kern") if name not in dropped]
+
+
 def axis_label(axis: Axis, usual: str) -> str:
     return (axis.label or usual) + (f" ({axis.unit})" if axis.unit else "")
 
