@@ -125,7 +125,7 @@ def test_the_summary_says_how_much_each_verdict_covers():
     with pytest.warns(velan.VelanWarning, match="38 stations speak against"):
         detail = velan.summarise(line_of(4, 0, 38, 55))[1]
     assert detail.startswith(
-        "Of 97 stations: 4 water, 38 unknown with evidence against, 55 unknown for want of evidence."
+        "Of 97 stations: 4 water, 38 unknown with evidence against, 55 unknown with too little evidence."
     )
 
 

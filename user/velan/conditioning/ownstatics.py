@@ -8,9 +8,9 @@ from velan.data.errors import VelanError
 from velan.data.findings import note, warn
 from velan.data.inputs import Geometry
 from velan.data.outputs import OwnStatics, Statics
+from velan.data.survey import ENDS
 from velan.wording.phrases import listed
 
-ENDS = ("source", "receiver")
 # Seconds, one way: 100 m of the slowest soil. No static on land is longer.
 LONGEST_STATIC = 0.5
 # Distances that differ by less than this share of the geophones' spacing are one station, as after rounding.

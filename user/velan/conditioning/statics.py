@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from velan.conditioning.ownstatics import ENDS, NO_VELOCITY, static_at, with_own
+from velan.conditioning.ownstatics import NO_VELOCITY, static_at, with_own
 from velan.data.arrays import Array, Axis, finite_traces
 from velan.data.columns import numbers, row_count, select_rows
 from velan.data.errors import VelanError
@@ -13,7 +13,7 @@ from velan.data.findings import note, warn
 from velan.data.inputs import Geometry, Picks
 from velan.data.outputs import OwnStatics, Refractors, Statics
 from velan.data.results import brief
-from velan.data.survey import offsets_of, on_records
+from velan.data.survey import ENDS, offsets_of, on_records
 from velan.data.table import TableLike
 from velan.physics.speeds import FASTEST_ROCK, SLOWEST_SATURATED, SLOWEST_SOIL
 from velan.refraction.uniform import uniform_layers

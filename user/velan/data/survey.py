@@ -13,6 +13,8 @@ from velan.data.inputs import Geometry, Paths
 from velan.data.results import brief
 from velan.data.table import TableLike
 
+# Of a wave's path, as the names of columns begin.
+ENDS = ("source", "receiver")
 Rest = ParamSpec("Rest")
 Made = TypeVar("Made", covariant=True)
 

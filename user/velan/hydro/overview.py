@@ -18,7 +18,7 @@ class Overview(NamedTuple):
     rock: int
     contradicted: int  # unknown, with evidence against
     rejected: int
-    undecided: int  # unknown, for want of evidence
+    undecided: int  # unknown, with too little evidence
 
     @property
     def like(self) -> int:

@@ -19,7 +19,7 @@ SORTS = {
     "rock": "rock",
     "contradicted": "unknown with evidence against",
     "rejected": "rejected in review",
-    "undecided": "unknown for want of evidence",
+    "undecided": "unknown with too little evidence",
 }
 SUPPORT = {
     "borehole": "A borehole confirms it",

@@ -101,7 +101,7 @@ def _cause(said: list[str]) -> str:
             return line
     for line in said:
         if step := re.fullmatch(r"scons: \*\*\* \[(.+?)\] Error (-\d+|1[3-5]\d)", line):
-            return f"the step that makes {step[1]} was killed, perhaps for want of memory; give the same command again"
+            return f"the step that makes {step[1]} was killed, perhaps as memory ran out; give the same command again"
     plain = [
         line.removeprefix("scons: *** ") for line in said if line.strip() and not line.startswith("scons: building")
     ]

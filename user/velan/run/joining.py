@@ -87,4 +87,4 @@ def _make_map(folder: Path, lines: Sequence[SiteLine], said: list[Entry], lock: 
         )
         if result.returncode:
             cause = result.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-            raise VelanError(cause or "the map was not made, perhaps for want of memory; give the same command again")
+            raise VelanError(cause or "the map was not made, perhaps as memory ran out; give the same command again")

@@ -73,7 +73,7 @@ def build_lines(lines: Sequence[SiteLine], lock: int, show: Callable[[str], None
         running.append(process := start_python(words, None, lock, OMP_NUM_THREADS=threads))
         said = process.communicate()[0].strip().rpartition("\n")[2].removeprefix("velan run: ")
         if process.returncode < 0:
-            return "its build was killed, perhaps for want of memory; give the same command again"
+            return "its build was killed, perhaps as memory ran out; give the same command again"
         return (said or "its build failed") if process.returncode else ""
 
     with ThreadPoolExecutor(thread_count()) as pool:

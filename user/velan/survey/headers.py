@@ -9,6 +9,7 @@ from velan.data.arrays import Array, usual_step
 from velan.data.columns import Columns
 from velan.data.findings import note, warn
 from velan.data.inputs import Geometry
+from velan.data.survey import ENDS
 from velan.survey.checks import name_traces
 from velan.survey.crs import is_within, parse_crs
 from velan.survey.measures import Measures
@@ -19,7 +20,6 @@ from velan.survey.stations import GEOGRAPHIC, PROJECTED, Line
 if TYPE_CHECKING:
     from pyproj import CRS
 
-ENDS = ("source", "receiver")
 LARGEST_LOCAL = 1e4  # m; greater coordinates are those of a map
 # A geophone so many lengths of the line from the others has a damaged header, or none.
 FAR_OFF = 10

@@ -10,8 +10,9 @@ from velan.data.columns import Columns, numbers, row_count
 from velan.data.errors import VelanError
 from velan.data.findings import silenced, warn
 from velan.data.inputs import Geometry, Spread, Stations
+from velan.data.survey import ENDS
 from velan.survey.crs import parse_crs, stated_points
-from velan.survey.headers import ENDS, Headers
+from velan.survey.headers import Headers
 from velan.survey.measures import Measures
 from velan.survey.recording import Recording
 from velan.survey.stations import GEOGRAPHIC, PROJECTED, Line, line_from

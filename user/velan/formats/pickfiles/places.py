@@ -6,9 +6,9 @@ from velan.data.arrays import Array
 from velan.data.columns import Columns, numbers, require_columns, select_rows
 from velan.data.errors import VelanError
 from velan.data.findings import note
+from velan.data.survey import ENDS
 from velan.survey.plan import looks_geographic, path_through, project, to_metres
 
-ENDS = ("source", "receiver")
 HIGHEST_GROUND = 9000.0  # m; a larger coordinate is from a map
 STRAIGHT = 0.02  # a line that strays less than this share of its length from an axis runs along that axis
 

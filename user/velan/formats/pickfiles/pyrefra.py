@@ -10,7 +10,8 @@ from velan.data.columns import Columns, numbers
 from velan.data.errors import VelanError
 from velan.data.findings import note, warn
 from velan.data.limits import MOST_TABLE_BYTES
-from velan.formats.pickfiles.places import ENDS, heights_at, paths_between, with_times, writable
+from velan.data.survey import ENDS
+from velan.formats.pickfiles.places import heights_at, paths_between, with_times, writable
 from velan.formats.pickfiles.rows import Row, as_text, lines_of, rows_of, usual_width, values_of
 
 FILES = ("shots.geo", "receivers.geo")
