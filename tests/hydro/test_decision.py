@@ -111,7 +111,7 @@ def line_of(water=0, possible=0, against=0, silent=0):
         ((4, 0, 0, 93), "Possible water table on part of the line: 4 of 97 stations show one, at 16.4 ± 2.9 m"),
         (
             (4, 90, 3, 0),
-            "Possible water table at 16.4 ± 2.9 m, under 94 of 97 stations, confirmed at 4; "
+            "Possible water table at 16.4 ± 2.9 m, under 94 of 97 stations, confirmed at 4 stations; "
             "the evidence is against it at 3",
         ),
         ((90, 7, 0, 0), "Water table at 16.4 ± 2.9 m, confirmed at 90 of 97 stations"),

@@ -348,7 +348,7 @@ def check_the_layout_has_every_line(user):
     for shift in (0, 30):
         item.setExtent(QgsRectangle(*(np.array(item.extent().toRectF().getCoords()) + shift)))
         place = item.mapToScene(item.mapToItemCoords(QgsPointXY(EAST + 200, NORTH + 40).toQPointF()))
-        assert close((end.pos().x() + 5, end.pos().y() + 5), (place.x() + 6, place.y()), 0.1)
+        assert close((end.pos().x() + 5, end.pos().y() + 5), (place.x() + 7, place.y()), 0.1)
     settings = QgsLayoutExporter.PdfExportSettings()
     assert QgsLayoutExporter(user.layout()).exportToPdf(str(Path.cwd().parent / "layout.pdf"), settings) == 0
 

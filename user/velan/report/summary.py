@@ -74,7 +74,7 @@ def _headline(like: WaterTable, overview: Overview) -> str:
         return f"Possible water table on part of the line: {overview.like} of {stations} show one, at {depth}{against}"
     if overview.verdict == "water":
         return f"Water table at {depth}, confirmed at {overview.water} of {stations}{against}"
-    confirmed = f", confirmed at {overview.water}" * bool(overview.water)
+    confirmed = f", confirmed at {counted(overview.water, 'station')}" * bool(overview.water)
     extent = "along the whole line" if overview.like == sum(overview) else f"under {overview.like} of {stations}"
     return f"Possible water table at {depth}, {extent}{confirmed}{against}"
 

@@ -144,7 +144,8 @@ class PickWindow:
 
     def _list_doubts(self) -> None:
         line, doubts = self.line, self.actions.doubts
-        self._doubts_title["text"] = f"{counted(len(doubts), 'doubtful pick')}, the worst first (N)"
+        title = f"{counted(len(doubts), 'doubtful pick')}, the worst first (N)"
+        self._doubts_title["text"] = title if doubts else "No pick looks doubtful"
         self.doubts.delete(0, "end")
         rows = (f" shot {line.shot_of[trace] + 1} at {line.receivers[trace]:g} m: {why}" for trace, why in doubts)
         self.doubts.insert(0, *rows)
