@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+import textwrap
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -125,6 +126,7 @@ def _body(request: Request, parameters: "FlowParameters | None") -> str:
     evidence |= {"shear": "shear-refractor.csv"} if "shear" in given else {}
     evidence |= {"groundroll": "groundroll.csv"} if has_records else {}
     sources = "geometry.csv " * has_records + "plan-picks.csv " * is_moved
+    notes = ["plusminus", "tomogram"] * has_refraction + (["scan"] + ["dispersion"] * (not has_curve)) * has_records
     values = _first_break_values(request) | {
         "panel_files": "".join(
             ",\n      " + ", ".join(f'"{file}"' for file in each.values() if "{" not in file) for each in groups
@@ -157,13 +159,19 @@ def _body(request: Request, parameters: "FlowParameters | None") -> str:
         "crs": option("crs"),
         "modelled": "picks.csv" if has_picks else "modelled.csv",
         "records": "shots" if has_records else "edited",
-        "images": " ".join(images + ["spectra"] * has_records),
-        "figures": " ".join(figures),
-        "logs": " ".join([*logs, "watertable"]),
-        "notes": "plusminus tomogram" * has_refraction + (" scan" + " dispersion" * (not has_curve)) * has_records,
+        "images": _file_list("images", "Fig/{}.png", images + ["spectra"] * has_records),
+        "figures": _file_list("figures", "Fig/{}.pdf", figures),
+        "logs": _file_list("logs", "{}.log", [*logs, "watertable"]),
+        "notes": _file_list("notes", "{}.log", notes),
     }
     flow = "".join([*parts, templates.RESULTS]).replace("<<demultiple>>", templates.DEMULTIPLE * demultiple)
     return _with_names(_filled(flow, values | (_numbers(parameters) if parameters else {})), request)
+
+
+def _file_list(name: str, pattern: str, stems: list[str]) -> str:
+    start = f"{name} = ["
+    files = ", ".join(f'"{pattern.format(stem)}"' for stem in stems)
+    return textwrap.fill(f"{start}{files}]", 116, subsequent_indent=" " * len(start), break_on_hyphens=False)
 
 
 def _with_names(flow: str, request: Request) -> str:

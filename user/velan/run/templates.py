@@ -226,9 +226,9 @@ Result("crossplot", "avo.csv", "velanplot kind=crossplot")
 RESULTS = """
 # The map, which also keeps the findings, some figures, this flow and the checksums of its inputs.
 # The steps in `notes` do not give the depths, so their warnings count only as notes
-logs = [f"{name}.log" for name in "<<logs>>".split()]
-notes = [f"{name}.log" for name in "<<notes>>".split()]
-images = [f"Fig/{name}.png" for name in "<<images>>".split()]
+<<logs>>
+<<notes>>
+<<images>>
 Checksums("inputs.sha256")
 Flow("survey.gpkg findings.csv survey.log",
      ["watertable.csv", "refractor.csv", "<<modelled>>", "inputs.sha256", "./SConstruct",
@@ -238,7 +238,7 @@ Flow("survey.gpkg findings.csv survey.log",
      f"logs={','.join(logs)} notes={','.join(notes)} images={','.join(images)}")
 
 # The report
-figures = [f"Fig/{name}.pdf" for name in "<<figures>>".split()]
+<<figures>>
 Flow("report.pdf", ["watertable.csv", "refractor.csv", "findings.csv", *figures],
      "velanreport refractor=${SOURCES[1]} findings=${SOURCES[2]}<<crs>> ${SOURCES[3:]}")
 
