@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, Literal
 
 from velan.wording.catalogue import MESSAGES
@@ -106,8 +107,9 @@ def note(code: str, at: float = math.nan, /, **values: Any) -> None:
         logger.info(finding.text, extra={"finding": finding})
 
 
+@cache
 def announce(code: str) -> None:
-    """Explain a wait. It is shown at once, and is no part of the work's record."""
+    """Explain a wait, once in a process. It is shown at once, and is no part of the work's record."""
     finding = Finding(code, "note")
     logger.info(finding.text, extra={"finding": finding, "is_passing": True})
 

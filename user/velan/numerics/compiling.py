@@ -105,11 +105,8 @@ def start_without_blas() -> None:
 
 
 class _Announcer(event.Listener):
-    has_spoken = False
-
     def on_start(self, happening: Any) -> None:
-        if not self.has_spoken and happening.data["dispatcher"].py_func.__module__.startswith(("velan.", "disba.")):
-            self.has_spoken = True
+        if happening.data["dispatcher"].py_func.__module__.startswith(("velan.", "disba.")):
             announce("compiling")
 
     def on_end(self, happening: Any) -> None:
