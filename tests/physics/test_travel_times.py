@@ -91,3 +91,13 @@ def test_the_hidden_layer_is_the_thickest_that_hides():
     np.testing.assert_allclose(with_water(1).times, first_arrivals(seen, COLUMNS / 2).times, atol=1e-4)
     assert np.isclose(with_water(1.2).velocities, 1500).any()
     assert not np.isclose(with_water(0.9).velocities, 1500).any()
+
+
+def test_every_offset_takes_the_earliest_of_many_head_waves():
+    random = np.random.default_rng(3)
+    for _ in range(50):
+        speeds, thicknesses = np.sort(random.uniform(200, 5000, 4)), random.uniform(0.3, 8, 3)
+        found = first_arrivals(profile(np.r_[0, np.cumsum(thicknesses)], speeds, [0] * 4), COLUMNS[1:])
+        times = flat_times(COLUMNS[1:], speeds, thicknesses)
+        np.testing.assert_allclose(found.times[0], times.min(axis=0), atol=1e-11)
+        assert list(found.layers[0]) == list(times.argmin(axis=0))

@@ -1,10 +1,14 @@
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
 import pypdf
 import pytest
 import velan
+from lines import flat_picks
+from velan.data.columns import select_rows
+from velan.windows.refit import Refitter
 from velan.windows.wiggles import wiggle_picture
 
 SYNTH = "sfshotsynth velocity=400,1800 depth=6 shots=-1,35,71 nx=36 x0=0 dx=2 nt=600 noise=0.02 segy=a.sgy"
@@ -70,3 +74,27 @@ def test_a_wiggle_is_drawn_where_it_swings_and_filled_to_the_right():
     assert list(np.flatnonzero(grey[0] < 255)) == [*range(20, 27)]
     assert list(np.flatnonzero(grey[9] < 255)) == [14]
     assert grey[0].argmin() == 26
+
+
+def final_answer(refitter):
+    while not (answer := refitter.answers.get(timeout=300)).is_final:
+        pass
+    return answer
+
+
+def test_a_refit_is_the_builds_own_fit_even_after_one_was_stopped_or_refused():
+    picks = velan.Picks.of(flat_picks())
+    stations = velan.Geometry.of({name: picks[name] for name in ("source_distance", "receiver_distance")})
+    refitter = Refitter(stations, {})
+    try:
+        refitter.start(select_rows(picks, slice(0, 2)))
+        refused = final_answer(refitter)
+        assert refused.fit is None and "picks" in refused.fault and "internal" not in refused.fault
+        refitter.start(velan.Picks.of(flat_picks(thicknesses=(3,))))
+        time.sleep(0.3)
+        refitter.start(picks)
+        depths = final_answer(refitter).fit.refractors.depth
+    finally:
+        refitter.close()
+    built = velan.refrlayers(picks, velan.plusminus(picks).refractors).refractors
+    np.testing.assert_allclose(depths, built.depth, atol=0.01)

@@ -41,7 +41,9 @@ def write_geopackage(path: Path, layers: Mapping[str, Layer], crs: str | int) ->
     styles |= {"f_table_name": np.array(styled), "styleQML": np.array([layers[name].style for name in styled])}
     styles["update_time"] = np.full(len(styled), np.datetime64(WRITTEN.removesuffix("Z")))
     styles["useAsDefault"] = np.ones(len(styled), bool)
-    pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": WRITTEN})
+    # The disk is waited for once, by the last step below, and not several times for each layer.
+    options = {"OGR_CURRENT_DATE": WRITTEN, "OGR_SQLITE_SYNCHRONOUS": "OFF"}
+    pyogrio.set_gdal_config_options(options)
     try:
         for name, layer in {**layers, "layer_styles": Layer(styles)}.items():
             table = {column: values for column, values in layer.table.items() if column != "png"}
@@ -60,7 +62,7 @@ def write_geopackage(path: Path, layers: Mapping[str, Layer], crs: str | int) ->
                     layer_options={"SRID": str(crs)} if layer.kind and isinstance(crs, int) else None,
                 )
     finally:
-        pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": None})
+        pyogrio.set_gdal_config_options(dict.fromkeys(options))
     with closing(sqlite3.connect(path)) as database, database:
         for name, layer in layers.items():
             if "png" in layer.table:  # pyogrio cannot write binary columns

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from velan.data.arrays import Array
-from velan.numerics.compiling import compiled_loosely
+from velan.numerics.compiling import compiled_loosely, helper
 from velan.physics.speeds import FASTEST_ROCK, SLOWEST_SOIL
 
 # Layers are cut so finely that the times are late by at most a quarter of this share.
@@ -18,6 +18,7 @@ COARSENESS = 0.012
 # The cuts are closest at the top of a layer, where a ray's offset grows as the root of its depth.
 GRADING = 0.7
 MOST_NODES = 256
+TIE = 1e-12  # s; a deeper ray must be earlier by more than rounding
 
 
 class Profiles(NamedTuple):
@@ -106,6 +107,7 @@ def _first_arrivals(tops: Array, velocities: Array, powers: Array, z0: Array, of
     times, turns = np.empty((len(tops), len(offsets))), np.empty((len(tops), len(offsets)))
     depths, slownesses = np.empty(MOST_NODES), np.empty(MOST_NODES)
     intercepts, vertical = np.empty(MOST_NODES), np.empty(MOST_NODES)
+    firsts, starts = np.empty(MOST_NODES, np.int64), np.empty(MOST_NODES)
     layers, owners, deepest = tops.shape[1], np.empty(MOST_NODES, np.int8), np.empty(times.shape, np.int8)
     for each in range(len(tops)):
         count = 0
@@ -130,12 +132,29 @@ def _first_arrivals(tops: Array, velocities: Array, powers: Array, z0: Array, of
                 above, below = roots[ray], np.sqrt(max(square - passing[ray] ** 2, 0))
                 sums[ray] += weight * (above * above + above * below + below * below) / (above + below + 1e-30)
                 roots[ray] = below
-        ray = 0
+        last, first = _first_rays(intercepts, slownesses, count, firsts, starts), 0
         for place in range(len(offsets)):
-            best = intercepts[ray] + slownesses[ray] * offsets[place]
-            for other in range(ray + 1, count):  # a longer offset never takes a shallower ray
-                time = intercepts[other] + slownesses[other] * offsets[place]
-                if time < best - 1e-12:
-                    best, ray = time, other
-            times[each, place], turns[each, place], deepest[each, place] = best, 1 / slownesses[ray], owners[ray]
+            while first < last and offsets[place] > starts[first + 1]:
+                first += 1
+            ray = firsts[first]
+            times[each, place] = intercepts[ray] + slownesses[ray] * offsets[place]
+            turns[each, place], deepest[each, place] = 1 / slownesses[ray], owners[ray]
     return times, turns, deepest
+
+
+@helper
+def _first_rays(intercepts: Array, slownesses: Array, count: int, firsts: Array, starts: Array) -> int:
+    """Lists the rays that are first somewhere, and the offsets from which they are. Returns the last one's place."""
+    last, firsts[0] = 0, 0
+    for ray in range(1, count):
+        if slownesses[ray] >= slownesses[firsts[last]]:
+            continue
+        while True:
+            rival = firsts[last]
+            start = (intercepts[ray] - intercepts[rival] + TIE) / (slownesses[rival] - slownesses[ray])
+            if not last or start > starts[last]:
+                break
+            last -= 1
+        last += 1
+        firsts[last], starts[last] = ray, start
+    return last

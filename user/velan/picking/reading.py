@@ -1,10 +1,12 @@
 """Reading shot records with the network: at what scale, over what times, and with what result."""
 
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
 
 from velan.data.arrays import Array, Axis
+from velan.numerics.threads import thread_count
 from velan.physics.speeds import SLOWEST_SOIL, SPEED_OF_SOUND
 from velan.picking.features import RISE, features, resampled, running_mean
 from velan.picking.network import read_shot
@@ -132,16 +134,19 @@ def begun_before(record: Record, onsets: Array, rise: float) -> Array:
 def measure_rise(records: list[Record]) -> float:
     """The first swing's rise time. Of the scales that bear out their own reading of it, the clearest is taken."""
     records = [each.thinned() for each in records]
-    trials: list[tuple[float, float]] = []
-    time, step = records[0].time, records[0].time.step / 2
-    while not trials or (RISE * step < 0.05 and time.end / step > 8 * RISE):
+    time, steps = records[0].time, [records[0].time.step / 2]
+    while RISE * (step := 2 * steps[-1]) < 0.05 and time.end / step > 8 * RISE:
+        steps.append(step)
+
+    def trial(step: float) -> tuple[float, float]:
         onsets = [read_once(each, each.window(step, most=PROBE_SAMPLES)).onsets() for each in records]
         _, errors, rises, presence = np.hstack(onsets)
         clarity = presence / (1 + (2 * errors / rises) ** 2) + 1e-9
         rise = np.exp(np.average(np.log(rises), weights=clarity))
-        trials.append((clarity.mean() * np.exp(-2 * max(abs(np.log(rise / step / RISE)) - 0.35, 0)), rise))
-        step *= 2
-    return float(max(trials)[1])
+        return clarity.mean() * np.exp(-2 * max(abs(np.log(rise / step / RISE)) - 0.35, 0)), rise
+
+    with ThreadPoolExecutor(thread_count()) as pool:
+        return float(max(pool.map(trial, steps))[1])
 
 
 def last_break(record: Record, step: float) -> float:

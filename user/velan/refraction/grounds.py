@@ -9,6 +9,8 @@ from velan.data.arrays import Array
 from velan.numerics.compiling import compiled, helper
 from velan.physics.speeds import FASTEST_ROCK, SLOWEST_SOIL
 
+BUILT_UP = 15  # beyond this exponent, a gain is whole to within the rounding of float32
+
 
 class Limits(NamedTuple):
     """The numbers that `make_grounds` needs, from the settings and the travel-time curve."""
@@ -118,3 +120,36 @@ def mark_seen(
                 for layer in range(layers[row, place], layers[row, place + 1]):
                     seen |= steps[layer]
         is_seen[row] = seen
+
+
+@compiled
+def misses_of(times: Array, lags: Array, is_seen: Array, measured: Array, misses: Array) -> int:
+    """The times that are seen, `lagged`, less the measured ones. They come first in `misses`; returns their number."""
+    count = 0
+    for row in range(len(times)):
+        if is_seen[row]:
+            lag = lags[row]
+            for place in range(len(measured)):
+                time = times[row, place]
+                is_building = lag < 0 and time < -2 * BUILT_UP * lag
+                late = -lag * math.expm1(time / (2 * lag - 1e-12)) if is_building else lag
+                misses[count, place] = time + late - measured[place]
+            count += 1
+    return count
+
+
+@compiled
+def sum_surprises(surprises: Array, scales: Array, power: float, fits: Array) -> None:
+    """For each row, log Σ exp(scale) Π (1 + surprise²)^−power, with a run of columns for each scale."""
+    length = surprises.shape[1] // len(scales)
+    for row in range(len(surprises)):
+        total = -np.inf
+        for part in range(len(scales)):
+            misfit, product = 0.0, 1.0
+            for place in range(part * length, (part + 1) * length):
+                product *= 1 + np.float64(surprises[row, place]) ** 2
+                if product > 1e200:  # one logarithm serves many terms, short of overflow
+                    misfit, product = misfit + math.log(product), 1.0
+            fit = scales[part] - power * (misfit + math.log(product))
+            total = max(total, fit) + math.log1p(math.exp(-abs(total - fit)))
+        fits[row] = total

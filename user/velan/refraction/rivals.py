@@ -12,8 +12,8 @@ from velan.numerics.tempering import sample_posterior
 from velan.numerics.threads import thread_count
 from velan.physics.profiles import FirstArrivals, Profiles, first_arrivals
 from velan.physics.speeds import FASTEST_ROCK, SLOWEST_SOIL
-from velan.refraction.grounds import Limits, make_grounds, mark_seen
-from velan.refraction.layered import Curve, lagged
+from velan.refraction.grounds import Limits, make_grounds, mark_seen, misses_of, sum_surprises
+from velan.refraction.layered import Curve
 from velan.refraction.settings import LayerSettings
 
 BOUNDARY, BEND = True, False
@@ -107,12 +107,7 @@ class Description:
         profiles, lags, rows = self.ground(unknowns)
         found, fits = first_arrivals(profiles, self.curve.offsets), np.full(len(unknowns), -np.inf)
         seen = self._is_seen(profiles, found)
-        times, lags = found.times[seen], lags[seen, None]
-        is_gain = lags[:, 0] < 0
-        gained = lagged(times[is_gain], lags[is_gain])
-        times += lags
-        times[is_gain] = gained
-        fits[rows[seen]] = likelihood(times)
+        fits[rows[seen]] = likelihood(found.times, lags, seen)
         return fits
 
     def _is_seen(self, profiles: Profiles, found: FirstArrivals) -> Array:
@@ -167,10 +162,12 @@ class Likelihood:
             self._scales[row] = np.log(chance) - np.log(np.diag(root)).sum()
         self._whitening = np.vstack(whitenings).T.astype("f4") / np.float32(np.sqrt(self.freedom))
 
-    def __call__(self, times: Array) -> Array:
-        surprises = np.log1p(((times - self.curve.times).astype("f4") @ self._whitening) ** 2)
-        misfits = surprises.reshape(len(times), len(_BIASES), times.shape[1]).sum(axis=2, dtype=float)
-        return np.logaddexp.reduce(self._scales - (self.freedom + 1) / 2 * misfits, axis=1)
+    def __call__(self, times: Array, lags: Array, is_seen: Array) -> Array:
+        """Its logarithm, for each curve that is seen, once that is late by its lag."""
+        misses = np.empty(times.shape, "f4")
+        fits = np.empty(misses_of(times, lags, is_seen, self.curve.times, misses))
+        sum_surprises(misses[: len(fits)] @ self._whitening, self._scales, (self.freedom + 1) / 2, fits)
+        return fits
 
 
 def weigh_rivals(

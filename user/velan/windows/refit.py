@@ -1,13 +1,8 @@
 """Fitting the layers again while the window stays live: a first estimate at once, and then the build's own fit."""
 
-import os
-import subprocess
-import sys
-import tempfile
 import threading
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from pathlib import Path
 from queue import SimpleQueue
 from typing import Any, NamedTuple
 
@@ -15,8 +10,8 @@ from velan.data.errors import VelanError
 from velan.data.findings import silenced
 from velan.data.inputs import Geometry, Picks, Stations
 from velan.data.outputs import Refractors
-from velan.formats.tables import read_table, write_table
 from velan.refraction.tables import Interpretation
+from velan.windows.fitter import Fitter
 
 
 class Answer(NamedTuple):
@@ -30,7 +25,8 @@ class Refitter:
 
     def __init__(self, geometry: Geometry, options: Mapping[str, float]) -> None:
         self._geometry, self._options = geometry, options
-        self._process: subprocess.Popen[bytes] | None = None
+        self._idle: Fitter | None = Fitter()
+        self._busy: Fitter | None = None
         self._guard, self._threads = threading.Lock(), list[threading.Thread]()
         self._base: tuple[Picks, Refractors, list[Any]] | None = None
         self._estimating = threading.Lock()
@@ -61,47 +57,43 @@ class Refitter:
         return None
 
     def stop(self) -> None:
+        """Answers that are still to come go to a queue that nobody reads."""
         with self._guard:
             self.answers = SimpleQueue()
-            if self._process:
-                self._process.kill()
+            if self._busy:
+                self._busy.kill()
+                self._busy = None
 
     def close(self) -> None:
         self.stop()
         for thread in self._threads:
             thread.join()
+        if self._idle:
+            self._idle.close()
 
     def _fit(self, picks: Picks, answers: "SimpleQueue[Answer]") -> None:
         try:
             if estimate := self._estimate(picks):
                 answers.put(Answer(estimate, False))
-            with silenced(), tempfile.TemporaryDirectory() as folder:
-                self._fit_in_full(picks, Path(folder), answers)
+            if fit := self._fit_in_full(picks, answers):
+                self._base = picks, fit.refractors, []
+                answers.put(Answer(fit, True))
+                self._estimate(None)
         except Exception as error:  # nobody else would hear of it
             answers.put(Answer(None, True, str(error)))
 
-    def _fit_in_full(self, picks: Picks, folder: Path, answers: "SimpleQueue[Answer]") -> None:
-        """In a process of its own, which can be stopped and does not hold up the window."""
-        write_table(folder / "picks.csv", picks)
-        write_table(folder / "geometry.csv", self._geometry)
-        words = ["stations=geometry.csv", "modelled=modelled.csv", "log=log"]
-        words += [f"{name}={value:g}" for name, value in self._options.items()]
-        with (folder / "picks.csv").open("rb") as given, (folder / "layers.csv").open("wb") as made, self._guard:
+    def _fit_in_full(self, picks: Picks, answers: "SimpleQueue[Answer]") -> Interpretation | None:
+        """None if it was stopped before it began."""
+        with self._guard:
             if answers is not self.answers:
-                return
-            command = [sys.executable, "-m", "velan", "refrlayers", *words]
-            process = self._process = subprocess.Popen(
-                command,
-                cwd=folder,
-                env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
-                stdin=given,
-                stdout=made,
-                stderr=subprocess.PIPE,
-            )
-        said = process.communicate()[1].decode(errors="replace").strip()
-        if process.returncode:
-            raise VelanError(said.rpartition("sfrefrlayers: ")[2] or "the fit was stopped")
-        fit = Interpretation(read_table(folder / "layers.csv", Refractors), read_table(folder / "modelled.csv", Picks))
-        self._base = picks, fit.refractors, []
-        answers.put(Answer(fit, True))
-        self._estimate(None)
+                return None
+            fitter = self._idle if self._idle and self._idle.is_alive else Fitter()
+            self._busy, self._idle = fitter, None
+        try:
+            return fitter.fit(picks, self._geometry, self._options)
+        finally:
+            with self._guard:
+                if self._busy is fitter:
+                    self._busy, self._idle = None, fitter
+                else:
+                    fitter.close()
