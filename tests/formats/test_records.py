@@ -182,3 +182,14 @@ def test_unlike_records_come_to_one_axis(tmp_path):
     traces, time, _ = velan.shotread(tmp_path)
     assert (time.origin, time.step, time.count) == (-0.002, 0.001, 11)
     np.testing.assert_allclose(traces[0, 2:9], traces[2, 2:9], atol=1e-6)
+
+
+def test_a_folder_above_the_records_points_to_them(tmp_path):
+    for name in ("photos", "records"):
+        (tmp_path / name).mkdir()
+    (tmp_path / "records/1.dat").touch()
+    with pytest.raises(velan.VelanError, match="holds only folders, such as photos"):
+        velan.shotread(tmp_path)
+    (tmp_path / "notes.txt").write_text("a dry day")
+    with pytest.raises(velan.VelanError, match=r"shot records, perhaps .*records$"):
+        velan.shotread(tmp_path)

@@ -65,6 +65,14 @@ near(line.modelled, TRUE, 5e-4)
 # The planted mistake comes first, and the keyboard mends it.
 do(*at(20, 0.01), "key", "n")
 assert view.trace == 60
+
+# A refit does not offer again what has been seen.
+do("key", "Return")
+wait_until(lambda: window.stage == "refitted")
+assert window.actions.doubts[0].trace == 60
+do("key", "n")
+assert view.trace != 60 or "no more doubtful" in window.status["text"]
+view.go_to_trace(60)
 do("key", "s")
 near(saved()[60], TRUE[60], 7e-4)
 before = saved()[60]

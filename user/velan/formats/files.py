@@ -80,9 +80,15 @@ def expand(pattern: FileName) -> list[Path]:
     found: Iterable[Path] = path.iterdir() if path.is_dir() else map(Path, glob.glob(str(path)))
     files = [file for file in found if file.is_file() and not file.name.startswith(".")]
     if not files:
+        if inner := folders_in(path):
+            raise VelanError(f"{pattern} holds only folders, such as {inner[0].name}; give the one with the files")
         cause = "is an empty folder" if path.is_dir() else "matches no file"
         raise VelanError(f"{pattern} {cause}; give a file, a folder or a glob")
     return sorted(files, key=lambda file: re.sub(r"\d+", lambda digits: digits[0].zfill(20), str(file)))
+
+
+def folders_in(path: Path) -> list[Path]:
+    return sorted(each for each in path.glob("[!.]*") if each.is_dir())
 
 
 def with_companions(files: list[Path]) -> list[Path]:

@@ -13,7 +13,7 @@ from velan.data.limits import MOST_SAMPLES, MOST_TRACES, MOST_VALUES, require_si
 from velan.data.survey import Survey
 from velan.data.table import TableLike
 from velan.formats import seg2, segy
-from velan.formats.files import FileName, expand
+from velan.formats.files import FileName, expand, folders_in
 from velan.survey.assemble import ONE_LINE, assemble
 from velan.survey.components import COMPONENTS
 from velan.survey.measures import Measures
@@ -102,11 +102,17 @@ def record_files(patterns: Sequence[FileName]) -> list[Path]:
         named = Path(pattern).expanduser().is_file()
         records = [path for path in found if named or path.suffix.lower() in RECORD_SUFFIXES or _format_of(path)]
         if not records:
-            raise VelanError(f"{pattern} holds no SEG-2, SEG-Y or SU file; give the folder with the shot records")
+            inner = (each for each in folders_in(Path(pattern).expanduser()) if _holds_records(each))
+            hint = f", perhaps {folder}" if (folder := next(inner, None)) else ""
+            raise VelanError(f"{pattern} holds no SEG-2, SEG-Y or SU file; give the folder with the shot records{hint}")
         if others := [path.name for path in found if path not in records]:
             note("not-records", files=others)
         paths |= {path.resolve(): path for path in records}
     return list(paths.values())
+
+
+def _holds_records(folder: Path) -> bool:
+    return any(file.suffix.lower() in RECORD_SUFFIXES for file in folder.glob("*"))
 
 
 def _format_of(path: Path) -> tuple[str, str] | None:

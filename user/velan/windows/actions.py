@@ -33,10 +33,13 @@ class Keys(NamedTuple):
 class Actions:
     def __init__(self, view: View) -> None:
         self.view, self.line = view, view.line
+        self.seen: set[int] = set()  # the traces that have been offered
         self.doubt_again()
 
     def doubt_again(self) -> None:
-        self.doubts, self.offered = doubts_of(self.line), -1
+        """After a refit the user goes on with the worst that they have not seen."""
+        self.doubts = sorted(doubts_of(self.line), key=lambda each: each.trace not in self.seen)
+        self.offered = sum(each.trace in self.seen for each in self.doubts) - 1
 
     def keys(self) -> list[Keys]:
         view = self.view
@@ -86,6 +89,7 @@ class Actions:
         if not 0 <= number < len(self.doubts):
             raise VelanError("There are no more doubtful picks that way. Page Down goes to the next shot")
         self.offered = number
+        self.seen.add(self.doubts[number].trace)
         self.view.go_to_trace(self.doubts[number].trace)
 
     def turn_page(self, way: int) -> None:

@@ -147,8 +147,10 @@ class PickWindow:
         title = f"{counted(len(doubts), 'doubtful pick')}, the worst first (N)"
         self._doubts_title["text"] = title if doubts else "No pick looks doubtful"
         self.doubts.delete(0, "end")
-        rows = (f" shot {line.shot_of[trace] + 1} at {line.receivers[trace]:g} m: {why}" for trace, why in doubts)
-        self.doubts.insert(0, *rows)
+        for row, (trace, why) in enumerate(doubts):
+            self.doubts.insert(row, f" shot {line.shot_of[trace] + 1}, geophone at {line.receivers[trace]:g} m: {why}")
+            self.doubts.itemconfigure(row, foreground=GREY if trace in self.actions.seen else INK)
+        self.doubts.see(self.actions.offered + 1)
 
     def _draw_soon(self) -> None:
         """Once for all the events that are waiting."""
@@ -160,11 +162,12 @@ class PickWindow:
         self._is_due = False
         self.record.draw(self.mouse.stroke)
         self.curves.draw()
+        has_depth = self.refractors is not None and np.isfinite(self.refractors.depth).any()
         title = {
             "fitting": "Fitting the layers…",
             "first estimate": "First estimate; its errors are coming…",
             "not fitted": "These picks cannot be fitted",
-        }.get(self.stage, f"Section {self.stage}, with ± 2σ")
+        }.get(self.stage, f"Section {self.stage}" + ", with ± 2σ" * bool(has_depth))
         if self._fitted is not self.line.journal.edits:
             title = "Section before your last edits; Enter refits"
         self.section.draw(self.refractors, self._built, title, has_errors=self.stage in ("as built", "refitted"))

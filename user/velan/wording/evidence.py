@@ -25,7 +25,7 @@ SAYINGS: dict[str, Callable[..., str]] = {
     # Refraction
     "no-refractor": lambda: "the picks show no refractor",
     "gradual": lambda under, velocities, probability: (
-        f"no sharp boundary{f' under {under:.1f} m' * bool(under > 0)}: velocity rises steadily from "
+        f"there is no sharp boundary{f' under {under:.1f} m' * bool(under > 0)}, since velocity rises steadily from "
         f"{velocities[0]:.0f} to {velocities[1]:.0f} m/s, and the chance of a boundary is {max(probability, 0.01):.0%}"
     ),
     "unresolved": lambda velocity: f"there is a layer of {velocity:.0f} m/s, but the picks do not fix its depth",
