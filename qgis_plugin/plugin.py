@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, Callable
 
 from qgis.core import QgsApplication, QgsLineSymbol, QgsProject, QgsSettings, QgsVectorLayer, QgsWkbTypes
-from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.PyQt.QtCore import QSize, Qt, QTimer
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QFileDialog
 
@@ -168,6 +168,9 @@ class Plugin:
         import processing
 
         self.dialog = processing.createAlgorithmDialog(f"velan:{algorithm}", parameters or {})
+        if algorithm == "processline":  # its last field, the folder for the results, must not be out of sight
+            room = self.iface.mainWindow().size()
+            self.dialog.resize(self.dialog.size().expandedTo(QSize(900, 860).boundedTo(room)))
         self.dialog.show()
 
     def _rebuild(self) -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 from textwrap import shorten
 from typing import Any, Iterator, Sequence
 
-from qgis.core import Qgis
+from qgis.core import Qgis, QgsProcessingUtils
 from qgis.PyQt.QtCore import QObject, QTimer, QUrl, pyqtSignal
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QPushButton
@@ -20,6 +20,10 @@ from .data.review import Decision, Review, now
 from .data.survey import Survey, stamp_of
 
 WATCH_MILLISECONDS = 1500
+TEMPORARY = (
+    "this survey is in a temporary folder, which QGIS deletes with your edits when it closes; "
+    "process the line again with a folder for the results"
+)
 
 
 class State(QObject):
@@ -93,6 +97,8 @@ class State(QObject):
             self._tell_findings(survey)
             for warning in review.warnings():
                 self.say(warning)
+            if Path(QgsProcessingUtils.tempFolder()).resolve() in survey.path.resolve().parents:
+                self.say(TEMPORARY)
             with self.explaining():
                 require_writable(review.path)
             return True

@@ -28,6 +28,8 @@ class CompareBoreholes(Algorithm):
 
     The residual is the borehole's water level less the survey's. Without both elevations, depths are compared.
     They agree if it is within 2σ, which allows 0.3 m for the seasons. Every borehole gets a row.
+
+    A field that you leave empty is found by its name.
     """
 
     key, title = "compareboreholes", "Compare with boreholes"
@@ -65,7 +67,7 @@ def add_boreholes(algorithm: Algorithm, title: str) -> None:
     algorithm.addParameter(QgsProcessingParameterFeatureSource("BOREHOLES", title, [POINTS], optional=True))
     for name, words in FIELDS.items():
         key = "WELL" if name == "name" and algorithm.parameterDefinition("NAME") else name.upper()
-        title = f"Their field: {words[0].lower()}{words[1:]}; by default it is found by its name"
+        title = f"Their {words[0].lower()}{words[1:]}"
         algorithm.addParameter(QgsProcessingParameterField(key, title, None, "BOREHOLES", optional=True))
 
 

@@ -54,31 +54,34 @@ class ProcessLine(Build):
     """Takes one line's SEG-2 or SEG-Y records to a mapped water table and a report, and opens the map.
 
     To place the line, either choose a line that you have drawn, with a DEM; or give a table of surveyed stations and
-    its CRS. Boreholes near the line confirm or contradict the result. Choose a folder for the results that you will
-    keep, since your edits and decisions are saved there.
+    its CRS. Without a name, the line takes that of its folder.
+
+    Boreholes near the line confirm or contradict the result. Their fields are found by their names; if not, choose them
+    under Advanced.
+
+    Choose a folder for the results that you will keep, since your edits and decisions are saved there.
     """
 
     key, title = "processline", "Process a line"
 
     def initAlgorithm(self, _: Any = None) -> None:
         self.addParameter(QgsProcessingParameterFile("RECORDS", "Folder of the line's records", FOLDER))
-        self.addParameter(
-            QgsProcessingParameterString("NAME", "Name of the line (by default the folder's)", optional=True)
-        )
+        self.addParameter(QgsProcessingParameterString("NAME", "Name of the line", optional=True))
         add_placing(self, is_optional=True)
         self.addParameter(QgsProcessingParameterFile("STATIONS", "Or a table of surveyed stations", optional=True))
-        self.addParameter(
-            QgsProcessingParameterCrs("CRS", "CRS of that table, or of the records' headers", optional=True)
-        )
+        self.addParameter(QgsProcessingParameterCrs("CRS", "CRS of that table, or of the headers", optional=True))
         add_boreholes(self, "Boreholes")
         number = QgsProcessingParameterNumber.Type.Double
         for parameter in (
             QgsProcessingParameterEnum("KIND", "Kind of survey", [kind.title() for kind in KINDS], defaultValue=0),
-            QgsProcessingParameterFile("SPREAD", "Spread table, if the headers lack positions", optional=True),
+            QgsProcessingParameterFile("SPREAD", "Spread table, for positions", optional=True),
             QgsProcessingParameterNumber("DELAY", "Time of the first sample (s)", number, optional=True),
         ):
             parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
             self.addParameter(parameter)
+        for name in ("WELL", "DEPTH", "ELEVATION"):  # they are usually found by their names
+            field = self.parameterDefinition(name)
+            field.setFlags(field.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
         self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT", "Folder for the results"))
         self.add_results()
 

@@ -61,10 +61,10 @@ class StationsFromLine(Algorithm):
 
 
 def add_placing(algorithm: Algorithm, is_optional: bool) -> None:
-    title = "Line on the map, from the first geophone to the last"
+    title = "Line, from first geophone to last"
     algorithm.addParameter(QgsProcessingParameterFeatureSource("LINE", title, [LINES], optional=is_optional))
     algorithm.add_length("SPACING", "Spacing of the stations", 2)
-    title = "Distance at the line's start, as in the records (m)"
+    title = "Its start's distance in the records (m)"
     algorithm.addParameter(QgsProcessingParameterNumber("START", title, QgsProcessingParameterNumber.Type.Double, 0))
     algorithm.addParameter(QgsProcessingParameterRasterLayer("DEM", "Elevations (DEM, in metres)", optional=True))
 

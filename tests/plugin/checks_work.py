@@ -1,6 +1,7 @@
 """Making a survey in QGIS, and taking its results away."""
 
 import os
+import shutil
 import sys
 import time
 from pathlib import Path
@@ -20,6 +21,7 @@ from qgis.core import (
     QgsGeometry,
     QgsLayoutExporter,
     QgsPointXY,
+    QgsProcessingUtils,
     QgsProject,
     QgsRasterLayer,
     QgsRectangle,
@@ -29,7 +31,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QDate, QPoint, Qt, QTimer
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QMessageBox
+from qgis.PyQt.QtWidgets import QMessageBox, QScrollArea
 
 GRID = QgsCoordinateReferenceSystem("EPSG:27700")
 
@@ -84,6 +86,8 @@ def run_dialog(user, dialog, **parameters):
     dialog.setParameters(parameters)
     user.wait()
     dialog.grab().save(str(Path.cwd().parent / f"{dialog.algorithm().name()}.png"))
+    for area in dialog.findChildren(QScrollArea):  # or its buttons for choosing a file are out of sight
+        assert not area.horizontalScrollBar().isVisible()
     clock.start(50)
     user.press(dialog.runButton())
     user.wait(dialog.wasExecuted, 380)
@@ -236,6 +240,13 @@ def check_findings_and_the_report(user):
     assert "has a warning: an old doubt" in user.said()
     user.press(user.inspector.report)
     assert "there is no" in user.said()
+
+
+def check_a_survey_in_a_temporary_folder_says_so(user):
+    user.open("site/site.gpkg")
+    assert "temporary" not in user.said()
+    user.open(Path(shutil.copytree("site", Path(QgsProcessingUtils.tempFolder(), "OUTPUT")), "site.gpkg"))
+    assert "temporary folder" in user.said()
 
 
 def check_the_profile_shows_the_tomogram_and_own_wells(user):
