@@ -153,3 +153,10 @@ def test_the_lake_is_picked_through_its_air_wave(lake_misses):
 @pytest.mark.xfail(strict=True, reason="beyond 20 m its authors pick well up the first swing, 4 ms after our foot")
 def test_the_lake_agrees_with_its_authors(lake_misses):
     assert np.mean(np.abs(lake_misses) <= 0.004) >= 0.7
+
+
+def test_the_last_digit_of_the_scale_moves_no_pick(data):
+    """It differs between systems, and between processors."""
+    survey = velan.shotread(data / "field/line-a")
+    times = [velan.firstbreak(survey, frequency=68.5 * (1 + change)).time for change in (0, 3e-8, -5e-8)]
+    assert np.ptp(times, axis=0).max() < 1.5e-6  # they are rounded to a microsecond

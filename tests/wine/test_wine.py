@@ -57,13 +57,13 @@ def test_line_a_from_another_drive_gives_the_water_table_of_linux(shell, data):
     shutil.copytree(data / "field/line-a", records, dirs_exist_ok=True, copy_function=shutil.copyfile)
     name, there = 'côté "A" & 100% ^$x', "C:\\données du terrain"
     said = windows("velan", "run", "line a", f"refraction={there}", f"stations={there}\\topography.txt", f"line={name}")
-    assert " ± 0.7 m, along the whole line" in said
     shell(f"velan run linux refraction='{records}' stations='{records}/topography.txt'")
     ours, theirs = (velan.read_table(f"{each}/watertable.csv", velan.WaterTable) for each in ("line a", "linux"))
+    assert f"at {np.median(ours.depth):.1f} ± {np.median(ours.depth_error):.1f} m, along the whole line" in said
     assert list(ours.interpretation) == list(theirs.interpretation)
     times = [velan.read_table(f"{each}/picks.csv")["time"] for each in ("line a", "linux")]
-    np.testing.assert_allclose(*times, atol=1e-5)
-    # The last digit of a pick sends the sampling another way, so the depths agree only as two samplings do.
+    np.testing.assert_allclose(*times, atol=1.5e-6)
+    # Equal picks give equal depths. But a pick's last digit may round the other way, and lead the sampling elsewhere.
     assert np.all(np.abs(ours.depth - theirs.depth) < ours.depth_error / 4)
     np.testing.assert_allclose(ours.depth_error, theirs.depth_error, rtol=0.15)
     assert set(read_layer(Path("line a/survey.gpkg"), "water_table")["line"]) == {name}

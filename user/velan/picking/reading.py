@@ -63,7 +63,8 @@ class Reading(NamedTuple):
         chances /= chances.sum(axis=1, keepdims=True)
         sums = np.cumsum(np.pad(chances, ((0, 0), (RISE // 2 + 1, RISE // 2))), axis=1)
         best = np.argmax(sums[:, RISE + 1 :] - sums[:, : -RISE - 1], axis=1)
-        near = chances * (np.abs(self.times - self.times[best, None]) <= RISE * step)
+        # By counting samples: compared as times, the two at the edges would be in or out by rounding.
+        near = chances * (np.abs(np.arange(len(self.times)) - best[:, None]) <= RISE)
         times = near @ self.times / near.sum(axis=1)
         # A rival swing widens the error, but by no more than if it were the next one.
         squares = np.minimum((self.times - times[:, None]) ** 2, (2 * RISE * step) ** 2)
