@@ -50,17 +50,18 @@ class _Emitter:
         first = self.builder.insert_element(ir.VectorType(value.type, WIDTH)(ir.Undefined), value, WHOLE(0))
         return self.builder.shuffle_vector(first, first, WHOLES(None))
 
-    def places(self) -> tuple[Any, Any, Any, Any]:
-        """The first sample; each output's step from it, and its fraction; and whether it is kept.
-
-        The arguments begin with those of `_read`.
-        """
+    def arrivals(self) -> Any:
+        """In samples of the record. The arguments begin with those of `_arrive`."""
         builder, trace, out = self.builder, self.number(2), self.number(3)
         square, origin, last = (self.spread(builder.load(self.at(1, trace, column, FLOAT))) for column in range(3))
         total = builder.fadd(builder.load(self.at(0, 0, out, FLOATS), align=4), square)
         position = builder.fsub(call_llvm(builder, "sqrt", total), origin)
         position = builder.select(builder.fcmp_ordered(">", position, FLOATS(None)), position, FLOATS(None))
-        position = builder.select(builder.fcmp_ordered("<", position, last), position, last)
+        return builder.select(builder.fcmp_ordered("<", position, last), position, last)
+
+    def places(self, position: Any) -> tuple[Any, Any, Any, Any]:
+        """The first sample; each output's step from it, and its fraction; and whether it is kept."""
+        builder, trace, out = self.builder, self.number(2), self.number(3)
         whole = builder.fptosi(position, WHOLES)
         first = builder.extract_element(whole, WHOLE(0))
         base, most = self.spread(first), self.spread(WHOLE(WIDTH - 1))
@@ -80,12 +81,25 @@ class _Emitter:
 
 
 @intrinsic
-def _read(_: Any, squares: Any, curves: Any, trace: Any, out: Any, panel: Any, sums: Any) -> Any:
-    """Add the trace's values at these outputs to the first row of `sums`, and their squares to the second."""
+def _arrive(_: Any, squares: Any, curves: Any, trace: Any, out: Any, arrivals: Any) -> Any:
+    def build(*call: Any) -> None:
+        emit = _Emitter(*call)
+        emit.builder.store(emit.arrivals(), emit.at(4, 0, emit.number(3), FLOATS), align=4)
+
+    return types.void(squares, curves, trace, out, arrivals), build
+
+
+@intrinsic
+def _read(_: Any, arrivals: Any, curves: Any, trace: Any, out: Any, panel: Any, sums: Any, is_edge: Any) -> Any:
+    """Add the trace's values at these outputs to the first row of `sums`, and their squares to the second.
+
+    Unless `is_edge`, all of them are kept.
+    """
 
     def build(*call: Any) -> None:
         emit = _Emitter(*call)
-        builder, (first, steps, fraction, is_kept) = emit.builder, emit.places()
+        builder = emit.builder
+        first, steps, fraction, is_kept = emit.places(builder.load(emit.at(0, 0, emit.number(3), FLOATS), align=4))
         start = builder.sext(first, emit.context.get_value_type(types.intp))
         before, after = (
             emit.shuffled(
@@ -94,12 +108,12 @@ def _read(_: Any, squares: Any, curves: Any, trace: Any, out: Any, panel: Any, s
             for lag in (0, 1)
         )
         value = call_llvm(builder, "fmuladd", builder.fsub(after, before), fraction, before)
-        value = builder.select(is_kept, value, FLOATS(None))
+        value = builder.select(emit.number(6, types.boolean), builder.select(is_kept, value, FLOATS(None)), value)
         total, energy = (emit.at(5, row, emit.number(3), FLOATS) for row in (0, 1))
         builder.store(builder.fadd(builder.load(total, align=4), value), total, align=4)
         builder.store(call_llvm(builder, "fmuladd", value, value, builder.load(energy, align=4)), energy, align=4)
 
-    return types.void(squares, curves, trace, out, panel, sums), build
+    return types.void(arrivals, curves, trace, out, panel, sums, is_edge), build
 
 
 @intrinsic
@@ -108,7 +122,7 @@ def _place(_: Any, squares: Any, curves: Any, trace: Any, out: Any, index: Any, 
 
     def build(*call: Any) -> None:
         emit = _Emitter(*call)
-        builder, (first, steps, shares, is_kept) = emit.builder, emit.places()
+        builder, (first, steps, shares, is_kept) = emit.builder, emit.places(emit.arrivals())
         places = builder.select(
             is_kept, builder.add(emit.spread(first), steps), emit.spread(emit.number(6, types.int32))
         )
@@ -186,14 +200,22 @@ def scan_gather(
     """`delays` is velocities × traces, and `spectrum` velocities × outputs. `panel` ends in a vector of zeros."""
     outputs, curves = squares.shape[1], np.empty((delays.shape[1], 8), np.float32)
     result, unused, wholes = np.empty((1, outputs), np.float32), np.empty((0, outputs), np.int32), curves.view(np.int32)
+    arrivals = np.empty((1, outputs), np.float32)
     for velocity in range(len(delays)):
         _describe(origin, samples, stretch, starts, delays[velocity], curves)
         for out in range(outputs):
             sums[0, out] = sums[1, out] = 0
         for trace in range(len(curves)):
             low = wholes[trace, 3]
-            for out in range(low - low % WIDTH, low + wholes[trace, 4], WIDTH):
-                _read(squares, curves, trace, out, panel, sums)
+            first, last = low - low % WIDTH, low + wholes[trace, 4]
+            # In one loop, each read would wait for its square root.
+            for out in range(first, last, WIDTH):
+                _arrive(squares, curves, trace, out, arrivals)
+            final = (last - 1) // WIDTH * WIDTH  # only this vector and the first can be partly muted
+            for out in range(first + WIDTH, final, WIDTH):
+                _read(arrivals, curves, trace, out, panel, sums, False)
+            for out in range(first, last, max(final - first, WIDTH)):
+                _read(arrivals, curves, trace, out, panel, sums, True)
         for out in range(outputs):
             sums[0, out] *= sums[0, out]
         sum_windows(measure, samples, live, fold, unused, nb, sums, result)
