@@ -17,6 +17,8 @@ from velan.plot.style import GREY, PICK, ROCK, WATER
 from velan.survey.crs import stated_points
 from velan.survey.plan import to_metres
 
+FEW_LINES = 2  # with more, the distances at their ends would run into each other
+
 
 def plot_map(canvas: Canvas, table: WaterTable, boreholes: Boreholes | None) -> None:
     points, geographic = stated_points(table)
@@ -24,9 +26,13 @@ def plot_map(canvas: Canvas, table: WaterTable, boreholes: Boreholes | None) -> 
     points = points if is_mapped else np.c_[table["distance"], 0 * table["distance"]]
     panel = canvas.panel(3.6 if is_mapped else 1.7)
     size = np.clip(3000 / row_count(table), 12, 45)
-    for name in dict.fromkeys(table["line"]):
+    names = dict.fromkeys(table["line"])
+    for name in names:
         rows = np.flatnonzero(table["line"] == name)
         panel.plot(*points[rows].T, color=GREY, linewidth=0.6, zorder=1)
+        if len(names) > FEW_LINES and is_mapped:
+            _name_line(panel, name, points[rows], bool(geographic))
+            continue
         rises = 1 if points[rows[-1], 1] >= points[rows[0], 1] else -1
         for row, prefix, side in ((rows[0], f"{name}, ", -rises), (rows[-1], "", rises)):
             text = f"{prefix}{table['distance'][row]:g} m"
@@ -69,7 +75,7 @@ def plot_map(canvas: Canvas, table: WaterTable, boreholes: Boreholes | None) -> 
             )
     if boreholes is not None and is_mapped:
         _mark_boreholes(panel, boreholes, _on_map(boreholes, table), points)
-    reach = 0.1 * np.ptp(points[np.isfinite(points).all(axis=1)], axis=0).max()
+    reach = (0.2 if len(names) > FEW_LINES else 0.1) * np.ptp(points[np.isfinite(points).all(axis=1)], axis=0).max()
     panel.update_datalim([np.nanmin(points, axis=0) - reach, np.nanmax(points, axis=0) + reach])
     panel.autoscale_view()
     if is_mapped:
@@ -82,6 +88,27 @@ def plot_map(canvas: Canvas, table: WaterTable, boreholes: Boreholes | None) -> 
     else:
         panel.set(xlabel="Distance (m); the line has no map coordinates", yticks=[])
     canvas.legend()
+
+
+def _name_line(panel: Axes, name: str, points: Array, is_geographic: bool) -> None:
+    """In line with it and before its start, so that the names of parallel lines stay apart."""
+    east, north = points[0] - points[-1]
+    angle = np.arctan2(north, east * (np.cos(np.radians(points[0, 1])) if is_geographic else 1))
+    if not np.isfinite(angle):
+        return
+    is_west = np.cos(angle) < 0
+    panel.annotate(
+        name,
+        points[0],
+        (7 * np.cos(angle), 7 * np.sin(angle)),
+        textcoords="offset points",
+        size="small",
+        ha="right" if is_west else "left",
+        va="center",
+        rotation=np.degrees(angle) + 180 * is_west,
+        rotation_mode="anchor",
+        in_layout=False,
+    )
 
 
 def _on_map(boreholes: Boreholes, table: WaterTable) -> Array:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 from matplotlib.figure import Figure
+from scipy.spatial import KDTree
 
 from velan.data.arrays import Array
 from velan.data.columns import Columns
@@ -31,9 +32,11 @@ def site_figure(layers: Mapping[str, tuple[Columns, list[Array]]], is_geographic
         canvas.figure.set_size_inches(WIDTH, 5.2)
         panel = canvas.figure.axes[0]
         contours, paths = layers["contours"]
+        points = np.vstack([np.zeros((0, 2)), *layers["water_table"][1], *layers["flow"][1]])
+        taken = KDTree(points[np.isfinite(points).all(axis=1)])
         for level, path in zip(contours["water_elevation"], paths, strict=True):
             panel.plot(*path.T, color=WATER, linewidth=0.7, zorder=1)
-            x, y = path[len(path) // 3]
+            x, y = path[np.argmax(taken.query(path)[0])]  # farthest from the stations and arrows
             panel.text(x, y, f"{level:g}", color=WATER, size="small", ha="center", va="center", bbox=BACKING, zorder=2)
         for start, end in layers["flow"][1]:
             panel.annotate("", end, start, arrowprops={"arrowstyle": "-|>", "color": WATER, "linewidth": 0.8})

@@ -4,9 +4,9 @@
 #finding(data.headline)[]
 #if data.crs != "" {
   figure(image("map.pdf", width: 100%), caption: [
-    The stations, coloured by depth. Blue lines are contours of the water level in metres, and arrows show the direction
-    of flow; both are drawn only where the lines support them. A ring marks where two lines meet, in orange if they
-    disagree. Coordinate system: #data.crs.
+    The stations, coloured by depth. Each line is named at its start. Blue lines are contours of the water level in
+    metres, and arrows show the direction of flow; both are drawn only where the lines support them. A ring marks
+    where two lines meet, in orange if they disagree. Coordinate system: #data.crs.
   ])
 }
 

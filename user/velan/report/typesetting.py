@@ -44,4 +44,4 @@ def sentence(message: str) -> str:
 
 
 def figure_of(value: float, places: int) -> str:
-    return f"{value:.{places}f}" if np.isfinite(value) else "–"
+    return f"{round(float(value), places) + 0.0:.{places}f}" if np.isfinite(value) else "–"  # never -0.0
