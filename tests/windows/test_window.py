@@ -13,7 +13,7 @@ from velan.windows.wiggles import wiggle_picture
 
 SYNTH = "sfshotsynth velocity=400,1800 depth=6 shots=-1,35,71 nx=36 x0=0 dx=2 nt=600 noise=0.02 segy=a.sgy"
 # Each key is pressed until the window, which may still be opening, has saved what it does.
-SESSION = """
+IN_WINDOW = """
 velan picks a {options} & window=$!
 xdotool search --sync --onlyvisible --name 'velan picks' mousemove --window %1 300 300
 for try in $(seq 200); do test -e a/pick-edits.csv && break; xdotool key Delete; sleep 0.3; done
@@ -21,9 +21,9 @@ for try in $(seq 200); do test -e a/pick-edits.csv && break; xdotool key Delete;
 """
 
 
-def session(shell, screen, ending, options=""):
-    Path("session.sh").write_text(SESSION.format(options=options, ending=ending))
-    return shell(f"{screen} bash session.sh")
+def in_window(shell, screen, ending, options=""):
+    Path("window.sh").write_text(IN_WINDOW.format(options=options, ending=ending))
+    return shell(f"{screen} bash window.sh")
 
 
 def test_real_mouse_and_key_events(shell, screen):
@@ -39,13 +39,13 @@ def test_edits_outlive_a_kill_and_every_rebuild_and_are_marked(shell, screen):
     assert "no screen" in refusal
 
     ending = "xdotool key Right Right shift+Down; until [ $(wc -l < a/pick-edits.csv) = 3 ]; do sleep 0.1; done"
-    session(shell, screen, f"{ending}; kill -9 $window")
+    in_window(shell, screen, f"{ending}; kill -9 $window")
     edits = velan.read_table("a/pick-edits.csv", velan.PickEdits)
     assert list(np.isnan(edits.time)) == [True, False]
 
     # The next window finds the results out of date, and rebuilds them as it closes.
     ending = "while kill -0 $window 2>/dev/null; do xdotool key ctrl+q; sleep 1; done; wait $window"
-    assert "water table" in session(shell, screen, ending).stdout
+    assert "water table" in in_window(shell, screen, ending).stdout
     picks = velan.read_table("a/picks.csv", velan.Picks)
     assert len(picks.time) == len(automatic.time) - 1
     assert list(picks.time[picks.edited == 1]) == [edits.time[1]]

@@ -32,8 +32,8 @@ def site_figure(layers: Mapping[str, tuple[Columns, list[Array]]], is_geographic
         canvas.figure.set_size_inches(WIDTH, 5.2)
         panel = canvas.figure.axes[0]
         contours, paths = layers["contours"]
-        points = np.vstack([np.zeros((0, 2)), *layers["water_table"][1], *layers["flow"][1]])
-        taken = KDTree(points[np.isfinite(points).all(axis=1)])
+        marks = np.vstack([np.zeros((0, 2)), *layers["water_table"][1], *layers["flow"][1]])
+        taken = KDTree(marks[np.isfinite(marks).all(axis=1)])
         for level, path in zip(contours["water_elevation"], paths, strict=True):
             panel.plot(*path.T, color=WATER, linewidth=0.7, zorder=1)
             x, y = path[np.argmax(taken.query(path)[0])]  # farthest from the stations and arrows
