@@ -54,6 +54,7 @@ def water_grid(review: Review, cell: float, takes_possible: bool, feedback: Any)
     places, index = np.vstack([every, wells]), QgsSpatialIndex()
     for number, (x, y) in enumerate(places[:, :2].tolist()):
         index.addFeature(number, QgsRectangle(x, y, x, y))
+    least = _least_errors(surface, places)
     levels, errors = np.full((2, height, width), np.nan)
     for row in range(height):
         if feedback.isCanceled():
@@ -62,14 +63,30 @@ def water_grid(review: Review, cell: float, takes_possible: bool, feedback: Any)
             [low[0] + cell * (np.arange(width) + 0.5), np.full(width, high[1] - cell * (row + 0.5))]
         )
         probes = [QgsPointXY(*each) for each in points.tolist()]
-        nearest = places[[index.nearestNeighbor(probe, 1)[0] for probe in probes]]
+        numbers = [index.nearestNeighbor(probe, 1)[0] for probe in probes]
+        nearest = places[numbers]
         # Ground that is nearer to a rejected or dry station than to any good one is left blank.
         inside = np.isfinite(nearest[:, 2]) & (np.hypot(*(nearest[:, :2] - points).T) <= reach)
         inside &= [hull.contains(probe) for probe in probes]
         levels[row, inside], errors[row, inside] = surface.at(points[inside])
+        errors[row] = np.maximum(errors[row], least[numbers])
         feedback.setProgress(100 * row / height)
     corners = np.array([[low[0], high[1] - cell * height], [low[0] + cell * width, high[1]]]) / scale
     return Grid(QgsRectangle(*corners.ravel().tolist()), levels, errors, int(good[:, 5].sum()))
+
+
+def _least_errors(surface: Surface, places: Any) -> Any:
+    """The surface is smooth, so it may pass far from an odd station. Its 2σ there must still hold that station.
+
+    A whole line that is off is not odd in this way: other lines or wells have overruled it.
+    """
+    misses = np.concatenate([surface.at(part[:, :2])[0] - part[:, 2] for part in np.array_split(places, 20)])
+    least = np.zeros(len(places))
+    for group in np.unique(places[np.isfinite(misses), 4]):
+        rows = (places[:, 4] == group) & np.isfinite(misses)
+        is_odd = np.abs(misses[rows] - np.median(misses[rows])) > places[rows, 3]
+        least[rows] = is_odd * np.abs(misses[rows]) / 2
+    return least
 
 
 def _rows(review: Review, line: Line, number: int, takes_possible: bool) -> Any:
@@ -107,7 +124,11 @@ class Surface:
         shares = (groups[:, None] == groups) * (
             LINE_SHARE + NEARBY_SHARE * np.exp(-_gaps(points, points) / NEARBY_LENGTH)
         )
-        noise = np.outer(errors, errors) * (shares + (1 - LINE_SHARE - NEARBY_SHARE) * np.eye(len(rows)))
+        # With one error in unequal parts, an odd level would seem to measure it, and would carry the whole line away.
+        usual = np.array([np.median(errors[groups == group]) for group in groups])
+        beyond = np.sqrt(np.maximum(errors**2 - usual**2, 0))
+        shares += (1 - LINE_SHARE - NEARBY_SHARE) * np.eye(len(rows))
+        noise = (np.outer(usual, usual) + np.outer(beyond, beyond)) * shares
 
         def cost(roughness: Any) -> float:
             covariance = noise + _prior(points, points, *roughness)

@@ -98,6 +98,7 @@ def run_dialog(user, dialog, **parameters):
 def check_from_records_and_a_drawn_line_to_a_geotiff(user):
     use_velan()
     dem = make_dem()
+    user.wait()  # QGIS gives a new project the CRS of its first layers, a moment later
     QgsProject.instance().setCrs(GRID)
     wells = memory_layer(
         "Point",
@@ -144,6 +145,9 @@ def check_from_records_and_a_drawn_line_to_a_geotiff(user):
     here, gone = stations[12], stations[22]
     assert abs(sampled(str(folder / "level.tif"), here.x, here.y) - (here.elevation - here.depth)) < 0.7
     assert 0.1 < sampled(str(folder / "error.tif"), here.x, here.y) < here.depth_error
+    edited = user.state.line.stations[5]
+    level, error = (sampled(str(folder / name), edited.x, edited.y) for name in ("level.tif", "error.tif"))
+    assert abs(level - (edited.elevation - 9)) < 2 * error + 0.05  # a cell's centre is not quite the station
     assert np.isnan(sampled(str(folder / "level.tif"), gone.x, gone.y))
 
     # A pick that is deleted in the window brings a rebuild, which also takes in the review. It is done as on Windows.

@@ -45,7 +45,7 @@ def fit_surface(points: Array, levels: Array, errors: Array, groups: Array, sett
         (groups[:, None] == groups) * (settings.line_share + nearby),
         1 - settings.line_share - settings.nearby_share,
     )
-    noise = np.outer(errors, errors) * (shares + max(own, 0.01) * np.eye(len(points)))
+    noise = _error_products(errors, groups) * (shares + max(own, 0.01) * np.eye(len(points)))
     scored = []
     # Never a perfect plane: that would claim to know the level far from any line.
     for height, length in product(np.median(errors) * np.array([0.5, 1.5, 5, 15]), size * np.array([0.08, 0.2, 0.5])):
@@ -54,6 +54,16 @@ def fit_surface(points: Array, levels: Array, errors: Array, groups: Array, sett
         cost = (levels - mean) @ weights + 2 * np.log(np.diag(factor[0])).sum()
         scored.append((cost, Surface(points, centre, mean, height, length, settings.steepest, factor, weights)))
     return min(scored, key=lambda pair: pair[0])[1]
+
+
+def _error_products(errors: Array, groups: Array) -> Array:
+    """A group's usual error is common to all of it. What a level has beyond that is another, unrelated error.
+
+    With one error in unequal parts, an odd level would seem to measure it, and would carry the whole line away.
+    """
+    usual = np.array([np.median(errors[groups == group]) for group in groups])
+    beyond = np.sqrt(np.maximum(errors**2 - usual**2, 0))
+    return np.outer(usual, usual) + np.outer(beyond, beyond)
 
 
 def _prior(first: Array, second: Array, height: float, length: float, slope: float) -> Array:
