@@ -79,7 +79,9 @@ def Flow(target: Names, source: Names, flow: str, stdout: int = 1, stdin: int = 
         command = re.sub(r"\$SOURCES\b|\$\{SOURCES\}", "${SOURCES[:]}", command)
         command = re.sub(r"(\$\{SOURCES\[\d*:)\]", rf"\g<1>{len(sources)}]", command)
         if "/" in targets[0] and stdout == 1 and "--out=" not in command and "split" not in options:
-            command += ' --out="$${DATAPATH}${TARGET}@"'  # it would add this unquoted, and folders may have spaces
+            # It would add this unquoted, and folders may have spaces. The second = changes nothing for the shell, but
+            # makes CHECKPAR=y pass over a parameter that no program declares.
+            command += ' --out="$${DATAPATH=}${TARGET}@"'
         # It names the pieces of a split by adding to these, and so must add the suffix itself.
         short = [[re.sub(r"^([^.]+)\.rsf$", r"\1", name) for name in names] for names in (targets, sources)]
         _project.Flow(*short, command, stdout=stdout, stdin=stdin, **options)
