@@ -163,14 +163,13 @@ class Plugin:
         layer = self.iface.activeLayer()
         is_line = isinstance(layer, QgsVectorLayer) and layer.geometryType() == QgsWkbTypes.GeometryType.LineGeometry
         self._ask("processline", {"LINE": layer} if is_line and not layer.readOnly() else {})
+        # Its last field, the folder for the results, must not be out of sight.
+        self.dialog.resize(self.dialog.size().expandedTo(QSize(900, 860).boundedTo(self.iface.mainWindow().size())))
 
     def _ask(self, algorithm: str, parameters: dict[str, Any] | None = None) -> None:
         import processing
 
         self.dialog = processing.createAlgorithmDialog(f"velan:{algorithm}", parameters or {})
-        if algorithm == "processline":  # its last field, the folder for the results, must not be out of sight
-            room = self.iface.mainWindow().size()
-            self.dialog.resize(self.dialog.size().expandedTo(QSize(900, 860).boundedTo(room)))
         self.dialog.show()
 
     def _rebuild(self) -> None:

@@ -77,9 +77,8 @@ class ProcessLine(Build):
             QgsProcessingParameterFile("SPREAD", "Spread table, for positions", optional=True),
             QgsProcessingParameterNumber("DELAY", "Time of the first sample (s)", number, optional=True),
         ):
-            parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
             self.addParameter(parameter)
-        for name in ("WELL", "DEPTH", "ELEVATION"):  # they are usually found by their names
+        for name in ("WELL", "DEPTH", "ELEVATION", "KIND", "SPREAD", "DELAY"):
             field = self.parameterDefinition(name)
             field.setFlags(field.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
         self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT", "Folder for the results"))

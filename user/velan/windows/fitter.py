@@ -11,7 +11,6 @@ import sys
 import warnings
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 
@@ -43,12 +42,12 @@ class Fitter:
         try:
             pickle.dump((picks, geometry, dict(options)), self._process.stdin)
             self._process.stdin.flush()
-            answer = pickle.load(self._process.stdout)
+            answer: Interpretation | str = pickle.load(self._process.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):
             raise VelanError("the fit was stopped, perhaps as memory ran out; press Enter to try again") from None
         if isinstance(answer, str):
             raise VelanError(answer)
-        return Interpretation(*answer)
+        return answer
 
     def kill(self) -> None:
         self._process.kill()
@@ -76,9 +75,9 @@ def serve() -> None:
     with silenced(), suppress(EOFError, KeyboardInterrupt):
         while True:
             picks, geometry, options = pickle.load(sys.stdin.buffer)
-            answer: Any
+            answer: Interpretation | str
             try:
-                answer = tuple(refrlayers(picks, stations=geometry, **options))
+                answer = refrlayers(picks, stations=geometry, **options)
             except VelanError as error:
                 answer = str(error)
             except Exception as error:
